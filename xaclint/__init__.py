@@ -1,0 +1,1 @@
+"""Finds, proves and repairs leaks in write-access policies for XML schemas."""

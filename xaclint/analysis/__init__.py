@@ -1,0 +1,1 @@
+"""What allowed steps can achieve. Nothing here reads or writes a file."""

@@ -1,0 +1,1 @@
+"""From YAML to rules, and from rules to permissions."""

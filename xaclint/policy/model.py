@@ -1,0 +1,51 @@
+"""A policy file as it was written, with a span for every rule and name."""
+
+from typing import Literal, NamedTuple
+
+from xaclint.source import Source, Span
+
+FORMAT = 1
+Verb = Literal["insert", "delete", "replace", "edit", "set", "all"]
+
+
+class Name(NamedTuple):
+    """A scalar: a name, a glob or a path."""
+
+    text: str
+    span: Span
+
+
+class Rule(NamedTuple):
+    verb: Verb
+    names: tuple[Name, ...]
+    """The verb's own field."""
+    span: Span
+    """From the rule's first character to its last, without the `- `. For an alias, the alias."""
+    parents: tuple[Name, ...] = ()
+    """`in`. Empty when it is left out, which means any."""
+    replacements: tuple[Name, ...] = ()
+    """`with`. Empty when it is left out, which means any."""
+    exceptions: "tuple[Rule, ...]" = ()
+    reason: str | None = None
+    keep: bool = False
+
+
+class Ignore(NamedTuple):
+    """One code of a `# xaclint: ignore[code, ...] why` comment."""
+
+    code: str
+    span: Span
+    target: Span | None
+    """The span of the rule, or of the `default` value, that it is on. None when it is on neither."""
+
+
+class Policy(NamedTuple):
+    source: Source
+    schema: Name
+    roots: tuple[Name, ...] = ()
+    catalogs: tuple[Name, ...] = ()
+    default: Name | None = None
+    """`allow` or `deny`. None in a partial policy."""
+    allow: tuple[Rule, ...] = ()
+    deny: tuple[Rule, ...] = ()
+    ignores: tuple[Ignore, ...] = ()

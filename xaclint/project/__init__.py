@@ -1,0 +1,1 @@
+"""A repository: its files, settings and accepted findings."""

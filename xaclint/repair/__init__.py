@@ -1,0 +1,1 @@
+"""Which grants to withdraw, and the text edits that withdraw them."""

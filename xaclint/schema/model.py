@@ -1,0 +1,94 @@
+"""A schema in normal form: the one model that the analysis reads, for DTD and XSD alike."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from xaclint.diagnostics import Diagnostic
+from xaclint.source import Source, Span
+
+Kind = Literal["empty", "text", "sequence", "choice", "star", "interleave", "counted"]
+ValueKind = Literal["plain", "id", "idref", "entity"]
+
+
+class Production(NamedTuple):
+    """One of the paper's five productions, or one of two more that XSD needs.
+
+    `parts` are distinct keys of elements and helpers. A key with no production is an undeclared
+    child. A choice of nothing has no instance. `counted` repeats its one part from `low` to `high`
+    times, and `interleave` takes its parts in any order.
+    """
+
+    kind: Kind
+    parts: tuple[str, ...] = ()
+    low: int = 1
+    high: int | None = 1
+
+
+class Values(NamedTuple):
+    """What an attribute or an element's text may hold, as far as example documents need to know."""
+
+    samples: tuple[str, ...] = ()
+    """Valid values that differ from one another. None at all means that any name will do."""
+    kind: ValueKind = "plain"
+
+
+class Attribute(NamedTuple):
+    name: str
+    """As a policy spells it."""
+    span: Span
+    settable: bool = True
+    """Whether it can differ, after defaulting, between two valid elements."""
+    required: bool = False
+    default: str | None = None
+    """The default or fixed value."""
+    values: Values = Values()
+    declared: str = "CDATA"
+    """Its type as a DTD writes it: `CDATA`, `ID`, `(a | b)`, `NOTATION (n)`."""
+    fixed: bool = False
+    namespace: str | None = None
+    """None when the name is written as it stands, as in a DTD. Empty for no namespace."""
+    effect: Literal["retypes", "empties"] | None = None
+    """What setting it does to the element, as `xsi:type` and `xsi:nil` do."""
+
+
+class Text(NamedTuple):
+    editable: bool = True
+    required: bool = False
+    """Whether the empty string is invalid."""
+    values: Values = Values()
+
+
+class Element(NamedTuple):
+    """An element type. A DTD has one for each name; an XSD may have several."""
+
+    key: str
+    """Unique in the schema, and an XML name. In a DTD it is the name."""
+    name: str
+    """As a policy spells it."""
+    span: Span
+    attributes: tuple[Attribute, ...] = ()
+    text: Text | None = None
+    top_level: bool = True
+    """Whether it may be a document's root."""
+    namespace: str | None = None
+    """None when the name is written as it stands, as in a DTD. Empty for no namespace."""
+    family: str | None = None
+    """Shared by the types that one element moves between when a `retypes` attribute is set."""
+    inexact: tuple[str, ...] = ()
+    """What a DTD cannot express about it, beyond what its productions show."""
+
+
+class Schema(NamedTuple):
+    sources: tuple[Source, ...]
+    """Every schema file that was read, the entry file first."""
+    elements: Mapping[str, Element]
+    """By key, in the order of declaration."""
+    productions: Mapping[str, Production]
+    """For every element and every helper."""
+    origins: Mapping[str, str]
+    """The key of the element whose declaration each helper came from."""
+    warnings: tuple[Diagnostic, ...] = ()
+    prefixes: tuple[tuple[str, str], ...] = ()
+    """Prefixes that the schema binds, each with its namespace."""
+    notations: tuple[str, ...] = ()
+    """Notation and unparsed-entity declarations, as DTD text; attributes refer to them."""
