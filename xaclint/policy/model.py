@@ -36,7 +36,7 @@ class Ignore(NamedTuple):
     code: str
     span: Span
     target: Span | None
-    """The span of the rule, or of the `default` value, that it is on. None when it is on neither."""
+    """The span of the rule or `default` value that it is on. None when it is on neither."""
 
 
 class Policy(NamedTuple):
