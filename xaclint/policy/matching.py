@@ -1,0 +1,90 @@
+"""The valid operations that a rule stands for."""
+
+from collections.abc import Collection, Iterable, Sequence
+
+from xaclint.policy.model import Name, Rule
+from xaclint.schema.grid import NO_CHILD
+from xaclint.schema.operations import Operations, Table, subtract, unite
+from xaclint.schema.space import Space
+
+
+def is_glob(name: Name) -> bool:
+    return "*" in name.text
+
+
+def glob_matches(pattern: str, name: str) -> bool:
+    """Matches left to right, where a regular expression could take exponential time."""
+    head, *pieces = pattern.split("*")
+    if not pieces:
+        return name == head
+    at, end = len(head), len(name) - len(pieces[-1])
+    if at > end or not name.startswith(head) or not name.endswith(pieces[-1]):
+        return False
+    for piece in pieces[:-1]:
+        at = name.find(piece, at, end)
+        if at < 0:
+            return False
+        at += len(piece)
+    return True
+
+
+def expand(names: Iterable[Name], known: Collection[str]) -> set[str]:
+    """The known names that any of these names and globs stands for."""
+    found = set()
+    for name in names:
+        if is_glob(name):
+            found.update([each for each in known if glob_matches(name.text, each)])
+        elif name.text in known:
+            found.add(name.text)
+    return found
+
+
+def match(space: Space, rule: Rule) -> Operations:
+    """A rule's operations, less those of its `except`."""
+    operations = match_fields(space, rule)
+    if not rule.exceptions:
+        return operations
+    return subtract(operations, unite(match(space, each) for each in rule.exceptions))
+
+
+def match_fields(space: Space, rule: Rule) -> Operations:
+    """The operations that a rule's own fields name, whatever its `except` says."""
+    names = expand(rule.names, space.attribute_names if rule.verb == "set" else space.tables)
+    replacements = expand(rule.replacements, space.tables) if rule.replacements else None
+    operations = {}
+    for table in _tables(space, rule, names):
+        if mask := _in_table(table, rule, names, replacements) & table.valid:
+            operations[table.name] = mask
+    return operations
+
+
+def _tables(space: Space, rule: Rule, names: set[str]) -> Sequence[Table]:
+    """The elements that a rule can be about."""
+    if rule.verb in ("edit", "all"):
+        found = names
+    elif rule.parents:
+        found = expand(rule.parents, space.tables)
+    elif rule.verb == "set":
+        found = {name for name, t in space.tables.items() if not names.isdisjoint(t.attributes)}
+    else:
+        keys = [t.element.key for name in names for t in space.named[name]]
+        parents = set().union(*(space.parents[key] for key in keys))
+        found = {space.grammar.names[key] for key in parents}
+    return [space.tables[name] for name in sorted(found)]
+
+
+def _in_table(table: Table, rule: Rule, names: set[str], replacements: set[str] | None) -> int:
+    if rule.verb == "all":
+        return table.valid
+    if rule.verb == "edit":
+        return table.edit
+    if rule.verb == "set":
+        return table.sets(names)
+    grid = table.grid
+    children = grid.vertices(names)
+    if rule.verb == "insert":
+        return grid.rectangle(1 << NO_CHILD, children)
+    if rule.verb == "delete":
+        return grid.rectangle(children, 1 << NO_CHILD)
+    targets = grid.children if replacements is None else grid.vertices(replacements)
+    return grid.rectangle(children, targets)

@@ -1,0 +1,64 @@
+"""What a policy allows and denies, and which rule says so."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from xaclint.policy.matching import match
+from xaclint.policy.model import Policy, Rule
+from xaclint.schema.operations import Operation, Operations, subtract, unite
+from xaclint.schema.space import Space
+
+
+class Matched(NamedTuple):
+    rule: Rule
+    operations: Operations
+
+
+class Permissions:
+    """`deny` wins over `allow`, and both over `default`. What is left is unset."""
+
+    def __init__(self, policy: Policy, space: Space):
+        self.policy = policy
+        self.space = space
+        self.default = policy.default.text if policy.default else None
+        self.allow_rules = [Matched(rule, match(space, rule)) for rule in policy.allow]
+        self.deny_rules = [Matched(rule, match(space, rule)) for rule in policy.deny]
+        self.denied_by_rule: Operations = unite(m.operations for m in self.deny_rules)
+        self.allow_matches: Operations = unite(m.operations for m in self.allow_rules)
+        """What the allow rules stand for, before any deny rule overrides them."""
+        granted = space.valid if self.default == "allow" else self.allow_matches
+        self.allowed: Operations = subtract(granted, self.denied_by_rule)
+        self.denied: Operations = self.denied_by_rule
+        if self.default == "deny":
+            self.denied = subtract(space.valid, self.allowed)
+
+    @property
+    def total(self) -> bool:
+        return self.default is not None
+
+    @cached_property
+    def kept(self) -> Operations:
+        """The grants of rules marked `keep: true`, which no repair may withdraw."""
+        kept = unite(m.operations for m in self.allow_rules if m.rule.keep)
+        return subtract(kept, self.denied_by_rule)
+
+    def granting_rule(self, operation: Operation) -> Rule | None:
+        """The first allow rule for an operation. None when only `default` can allow it."""
+        bit = self.space.tables[operation.element].bit(operation)
+        return next((rule for rule, mask in self.grants(operation.element) if mask & bit), None)
+
+    def denying_rule(self, operation: Operation) -> Rule | None:
+        holding = (m.rule for m in self.deny_rules if self.space.holds(m.operations, operation))
+        return next(holding, None)
+
+    def grants(self, element: str) -> list[tuple[Rule, int]]:
+        """The allow rules about an element, in order, each with its operations there."""
+        return self._grants.get(element, [])
+
+    @cached_property
+    def _grants(self) -> dict[str, list[tuple[Rule, int]]]:
+        grants: dict[str, list[tuple[Rule, int]]] = {}
+        for rule, operations in self.allow_rules:
+            for name, mask in operations.items():
+                grants.setdefault(name, []).append((rule, mask))
+        return grants

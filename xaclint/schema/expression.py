@@ -1,0 +1,142 @@
+"""An element's child lists as a regular expression over names, read off the normal form."""
+
+from collections import defaultdict
+from typing import Literal, NamedTuple
+
+from xaclint.schema.model import Production, Schema
+
+# A repeat with more room than this counts as unbounded. That only adds lists, so it hides no
+# bypass, and attacks use lists too short to notice.
+WIDEST_REPEAT = 8
+_LARGEST_UNROLLING = 64
+
+
+class Expression(NamedTuple):
+    kind: Literal["names", "sequence", "choice", "repeat"]
+    parts: "tuple[Expression, ...]" = ()
+    names: frozenset[str] = frozenset()
+    """For `names`: any one of these."""
+    low: int = 1
+    high: int | None = 1
+
+
+NOTHING = Expression("sequence")
+
+
+def finite_types(schema: Schema) -> set[str]:
+    """The elements and helpers that have a finite instance."""
+    users: dict[str, list[str]] = defaultdict(list)
+    missing: dict[str, int] = {}
+    found = []
+    for key, (kind, parts, low, _) in schema.productions.items():
+        if kind == "star" or low == 0 or (kind != "choice" and not parts):
+            found.append(key)
+            continue
+        missing[key] = 1 if kind == "choice" else len(parts)
+        for part in parts:
+            users[part].append(key)
+    for key in found:
+        for user in users.get(key, ()):
+            missing[user] -= 1
+            if missing[user] == 0:
+                found.append(user)
+    return set(found)
+
+
+class Expander:
+    """Erases the helpers, and leaves out whatever has no finite instance."""
+
+    def __init__(self, schema: Schema):
+        self.productions = schema.productions
+        self.finite = finite_types(schema)
+        self.names = {k: e.name for k, e in schema.elements.items() if k in self.finite}
+        self._children: set[str] = set()
+
+    def expand(self, key: str) -> tuple[Expression, frozenset[str]]:
+        """The lists of an element that has an instance, and the keys of the children in them."""
+        self._children = set()
+        expression = self._production(self.productions[key])
+        return expression, frozenset(self._children)
+
+    def _part(self, key: str) -> Expression:
+        if key in self.names:
+            self._children.add(key)
+            return Expression("names", names=frozenset([self.names[key]]))
+        return self._production(self.productions[key])
+
+    def _production(self, production: Production) -> Expression:
+        kind, parts, low, high = production
+        if kind == "choice":
+            elements = self.names.keys() & parts
+            self._children |= elements
+            others = [self._part(p) for p in parts if p not in elements and p in self.finite]
+            return _choice(frozenset(map(self.names.__getitem__, elements)), others)
+        if not parts or parts[0] not in self.finite:
+            return NOTHING
+        if kind == "star":
+            return _repeat(self._part(parts[0]), 0, None)
+        if kind == "counted":
+            return _repeat(self._part(parts[0]), low, high)
+        if kind == "interleave":
+            return _interleave(list(map(self._part, parts)))
+        if len(parts) == 2 and self.productions[parts[1]][:2] == ("star", parts[:1]):
+            return _repeat(self._part(parts[0]), 1, None)
+        return _sequence(list(map(self._part, parts)))
+
+
+def _sequence(parts: list[Expression]) -> Expression:
+    parts = [part for part in parts if part != NOTHING]
+    return parts[0] if len(parts) == 1 else Expression("sequence", tuple(parts))
+
+
+def _choice(names: frozenset[str], others: list[Expression]) -> Expression:
+    parts = []
+    for other in others:
+        # Overlapping branches stay apart, so that the automaton sees that they are ambiguous.
+        if other.kind == "names" and names.isdisjoint(other.names):
+            names |= other.names
+        elif other != NOTHING:
+            parts.append(other)
+    if names:
+        parts.append(Expression("names", names=names))
+    if not parts:
+        return NOTHING
+    choice = parts[0] if len(parts) == 1 else Expression("choice", tuple(parts))
+    return _repeat(choice, 0, 1) if NOTHING in others else choice
+
+
+def _repeat(body: Expression, low: int, high: int | None) -> Expression:
+    if body == NOTHING or (low, high) == (1, 1):
+        return body
+    if high is not None and high > max(low, 1):
+        too_wide = high - low > WIDEST_REPEAT or (high - low) * _size(body) > _LARGEST_UNROLLING
+        high = None if too_wide else high
+    return Expression("repeat", (body,), low=low, high=high)
+
+
+def _size(expression: Expression) -> int:
+    copies = expression.high or expression.low or 1
+    return copies * sum(map(_size, expression.parts)) if expression.parts else 1
+
+
+def _interleave(parts: list[Expression]) -> Expression:
+    """The lists with each part as rare as it may be, in order, and then at most one child more.
+
+    All of them are valid, and they have the same slots as all orders together have: one for the
+    children whose number can vary, and one for each required choice. Two slots share no child, so
+    every path and cycle stays inside one slot, and no longer list can show anything new.
+    """
+    required = []
+    spare: frozenset[str] = frozenset()
+    for part in parts:
+        low, varies, body = 1, False, part
+        while body.kind == "repeat":
+            varies = varies or body.high != body.low
+            low, body = low * body.low, body.parts[0]
+        if body.kind != "names" and body != NOTHING:
+            return _repeat(_choice(frozenset(), parts), 0, None)
+        if low:
+            required.append(_repeat(body, low, low))
+        if varies:
+            spare |= body.names
+    return _sequence([*required, _choice(spare, [NOTHING])])

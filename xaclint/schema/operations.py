@@ -1,0 +1,129 @@
+"""Operations: one at a time for people, and as a bit mask for each element for the analysis."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Literal, NamedTuple
+
+from xaclint.bits import lowest, mask_of, members
+from xaclint.schema.grid import NO_CHILD, Grid, Pair
+
+Operations = Mapping[str, int]
+"""A set of operations: for each element name that has any, a mask in its `Table`'s layout."""
+
+
+class Operation(NamedTuple):
+    verb: Literal["insert", "delete", "replace", "edit", "set"]
+    element: str
+    """The element whose children, text or attributes change."""
+    name: str = ""
+    """The child or attribute."""
+    replacement: str = ""
+
+    def __str__(self) -> str:
+        if self.verb == "edit":
+            return f"edit {self.element}"
+        if self.verb == "replace":
+            return f"replace {self.name} with {self.replacement} in {self.element}"
+        return f"{self.verb} {self.name} in {self.element}"
+
+
+def parse_operation(text: str) -> Operation | None:
+    text = " ".join(text.split())
+    if found := re.fullmatch(r"edit (\S+)", text):
+        return Operation("edit", found[1])
+    if found := re.fullmatch(r"replace (\S+) with (\S+) in (\S+)", text):
+        return Operation("replace", found[3], found[1], found[2])
+    for verb in ("insert", "delete", "set"):
+        if found := re.fullmatch(rf"{verb} (\S+) in (\S+)", text):
+            return Operation(verb, found[2], found[1])
+    return None
+
+
+class Table:
+    """The layout of one element name's operations: its grid's bits, `edit`, then each `set`."""
+
+    def __init__(self, name: str, grid: Grid, attributes: Iterable[str]):
+        self.name = name
+        self.grid = grid
+        self.attributes = tuple(sorted(attributes))
+        self.valid = 0
+
+    @property
+    def edit(self) -> int:
+        return 1 << self.grid.bit_count
+
+    def sets(self, names: Iterable[str]) -> int:
+        wanted = names if isinstance(names, set | frozenset) else set(names)
+        found = mask_of(n for n, name in enumerate(self.attributes) if name in wanted)
+        return found << (self.grid.bit_count + 1)
+
+    def set_names(self, mask: int) -> list[str]:
+        """The attributes whose `set` is in the mask."""
+        return [self.attributes[n] for n in members(mask >> (self.grid.bit_count + 1))]
+
+    def bit(self, operation: Operation) -> int:
+        """The operation's bit, or 0 when it is not valid."""
+        if operation.verb == "edit":
+            return self.edit & self.valid
+        if operation.verb == "set":
+            return self.sets([operation.name]) & self.valid
+        pair = self.pair(operation)
+        return self.grid.bit(*pair) & self.valid if pair else 0
+
+    def pair(self, operation: Operation) -> Pair | None:
+        """The pair of an insert, delete or replace among this element's children."""
+        child = self.grid.vertex.get(operation.name)
+        if child is None or operation.verb in ("edit", "set"):
+            return None
+        if operation.verb == "replace":
+            other = self.grid.vertex.get(operation.replacement)
+            return None if other is None else (child, other)
+        return (NO_CHILD, child) if operation.verb == "insert" else (child, NO_CHILD)
+
+    def step(self, pair: Pair) -> Operation:
+        source, target = (self.grid.names[vertex] for vertex in pair)
+        if source and target:
+            return Operation("replace", self.name, source, target)
+        return Operation("delete" if source else "insert", self.name, source or target)
+
+    def operation(self, number: int) -> Operation:
+        """The operation whose bit has this number."""
+        beyond = number - self.grid.bit_count
+        if beyond < 0:
+            return self.step(divmod(number, self.grid.stride))
+        if beyond == 0:
+            return Operation("edit", self.name)
+        return Operation("set", self.name, self.attributes[beyond - 1])
+
+    def first(self, mask: int) -> Operation:
+        return self.operation(lowest(mask))
+
+    def operations(self, mask: int) -> Iterator[Operation]:
+        return map(self.operation, members(mask))
+
+
+def unite(sets: Iterable[Operations]) -> dict[str, int]:
+    result: dict[str, int] = {}
+    for operations in sets:
+        for name, mask in operations.items():
+            result[name] = result[name] | mask if name in result else mask
+    return result
+
+
+def intersect(first: Operations, second: Operations) -> dict[str, int]:
+    if len(second) < len(first):
+        first, second = second, first
+    return {name: both for name, mask in first.items() if (both := mask & second.get(name, 0))}
+
+
+def subtract(first: Operations, second: Operations) -> dict[str, int]:
+    result = dict(first)
+    for name, common in intersect(first, second).items():
+        result[name] ^= common
+        if not result[name]:
+            del result[name]
+    return result
+
+
+def size(operations: Operations) -> int:
+    return sum(map(int.bit_count, operations.values()))

@@ -1,0 +1,200 @@
+"""The elements that can occur under given roots, and the operations that are valid on them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+from xaclint import limits
+from xaclint.bits import mask_of
+from xaclint.diagnostics import InputError, error
+from xaclint.schema.automaton import Automaton, TooLargeError
+from xaclint.schema.expression import Expander, Expression
+from xaclint.schema.grid import Grid
+from xaclint.schema.model import Element, Schema
+from xaclint.schema.operations import Operation, Operations, Table, size
+
+
+class ElementType(NamedTuple):
+    element: Element
+    table: Table
+    """Shared with the other types of this name."""
+    automaton: Automaton
+    children: frozenset[str]
+    """The keys of the children that can occur."""
+    valid: int
+
+
+class Grammar:
+    """A schema's automata and tables, each built once for all the policies that use it."""
+
+    def __init__(self, schema: Schema):
+        self.schema = schema
+        expander = Expander(schema)
+        self.finite = expander.finite
+        self.names = expander.names
+        """The name of each element type that has a finite instance."""
+        self.children: dict[str, frozenset[str]] = {}
+        self._expressions: dict[str, Expression] = {}
+        shared: dict[frozenset[str], frozenset[str]] = {}
+        for key in self.names:
+            self._expressions[key], children = expander.expand(key)
+            self.children[key] = shared.setdefault(children, children)
+        self._grids: dict[frozenset[str], Grid] = {}
+        self._automata: dict[tuple[Expression, Grid], Automaton] = {}
+        self._types: dict[tuple[str, ...], list[ElementType]] = {}
+        self._spaces: dict[frozenset[str], Space] = {}
+
+    def space(self, roots: Collection[str] = ()) -> "Space":
+        """What can occur under the elements with these names, or with none, anywhere."""
+        wanted = frozenset(roots)
+        if wanted not in self._spaces:
+            keys = [key for key, name in self.names.items() if name in wanted or not wanted]
+            tops = [key for key in keys if self.schema.elements[key].top_level]
+            self._spaces[wanted] = Space(self, tops)
+        return self._spaces[wanted]
+
+    def types(self, keys: tuple[str, ...]) -> list[ElementType]:
+        """These types of one name, with the table that they share."""
+        if keys not in self._types:
+            elements = [self.schema.elements[key] for key in keys]
+            settable = [{a.name for a in e.attributes if a.settable} for e in elements]
+            table = Table(elements[0].name, self._grid(keys), set().union(*settable))
+            self._types[keys] = []
+            for element, attributes in zip(elements, settable, strict=True):
+                automaton = self._automaton(element, table.grid)
+                valid = automaton.pairs | table.sets(attributes)
+                if element.text and element.text.editable:
+                    valid |= table.edit
+                table.valid = table.valid | valid if table.valid else valid
+                children = self.children[element.key]
+                self._types[keys].append(ElementType(element, table, automaton, children, valid))
+        return self._types[keys]
+
+    def _grid(self, keys: tuple[str, ...]) -> Grid:
+        children = self.children[keys[0]]
+        for key in keys[1:]:
+            children |= self.children[key]
+        if children not in self._grids:
+            names = sorted(set(map(self.names.__getitem__, children)))
+            if len(names) > limits.CHILD_NAMES:
+                limit = f"{limits.CHILD_NAMES:,} different children"
+                raise _past_limit(self.schema.elements[keys[0]], limit)
+            self._grids[children] = Grid(names)
+        return self._grids[children]
+
+    def _automaton(self, element: Element, grid: Grid) -> Automaton:
+        model = (self._expressions[element.key], grid)
+        if model not in self._automata:
+            try:
+                self._automata[model] = Automaton(*model)
+            except TooLargeError:
+                states, steps = limits.AUTOMATON_STATES, limits.AUTOMATON_STEPS
+                limit = f"an automaton of {states:,} states, built in {steps:,} steps"
+                raise _past_limit(element, limit) from None
+        return self._automata[model]
+
+
+def _past_limit(element: Element, limit: str) -> InputError:
+    message = f"the content model of `{element.name}` passes the limit of {limit}"
+    return InputError(error("limit-exceeded", message, element.span))
+
+
+class Space:
+    def __init__(self, grammar: Grammar, roots: list[str]):
+        self.grammar = grammar
+        self.schema = grammar.schema
+        self.roots = roots
+        occurring = _spread(roots, grammar.children)
+        by_name: dict[str, list[str]] = defaultdict(list)
+        for key, name in grammar.names.items():
+            if key in occurring:
+                by_name[name].append(key)
+        self.named = {name: grammar.types(tuple(keys)) for name, keys in by_name.items()}
+        self.types = {t.element.key: t for types in self.named.values() for t in types}
+        self.tables = {name: types[0].table for name, types in self.named.items()}
+        self.valid: Operations = {name: t.valid for name, t in self.tables.items() if t.valid}
+
+    @cached_property
+    def size(self) -> int:
+        return size(self.valid)
+
+    @cached_property
+    def parents(self) -> Mapping[str, list[str]]:
+        parents: dict[str, list[str]] = {key: [] for key in self.types}
+        for key, element_type in self.types.items():
+            for child in element_type.children:
+                parents[child].append(key)
+        return parents
+
+    @cached_property
+    def attribute_names(self) -> frozenset[str]:
+        return frozenset().union(*(table.attributes for table in self.tables.values()))
+
+    def below(self, keys: Iterable[str]) -> dict[str, int]:
+        """The types at or below these, each with its distance."""
+        return _spread(keys, self.grammar.children)
+
+    def above(self, keys: Iterable[str]) -> dict[str, int]:
+        """The types at or above these, each with its distance."""
+        return _spread(keys, self.parents)
+
+    def descent(self, key: str, above: Mapping[str, int]) -> list[str]:
+        """A shortest line of descent from `key` to one of the types that `above` started from."""
+        line = [key]
+        while distance := above[line[-1]]:
+            children = self.types[line[-1]].children
+            line.append(min(child for child in children if above.get(child) == distance - 1))
+        return line
+
+    def owners(self, operations: Operations) -> list[str]:
+        """The types on which any of these operations is valid."""
+        return [
+            element_type.element.key
+            for name, mask in operations.items()
+            for element_type in self.named[name]
+            if element_type.valid & mask
+        ]
+
+    def operations_on(self, keys: Iterable[str]) -> dict[str, int]:
+        result: dict[str, int] = {}
+        for key in sorted(keys):
+            element, _, _, _, valid = self.types[key]
+            if valid:
+                name = element.name
+                result[name] = result[name] | valid if name in result else valid
+        return result
+
+    def child_keys(self, key: str, vertices: int) -> list[str]:
+        """The types that these children can have in this parent."""
+        _, table, _, children, _ = self.types[key]
+        names, vertex = self.grammar.names, table.grid.vertex
+        if vertices == table.grid.children:
+            return list(children)
+        return [child for child in children if vertices >> vertex[names[child]] & 1]
+
+    def child_vertices(self, key: str, among: Collection[str]) -> int:
+        """The children of this parent that can have one of these types."""
+        _, table, _, children, _ = self.types[key]
+        names, vertex = self.grammar.names, table.grid.vertex
+        return mask_of([vertex[names[child]] for child in children if child in among])
+
+    def holds(self, operations: Operations, operation: Operation) -> bool:
+        table = self.tables.get(operation.element)
+        return bool(table and table.bit(operation) & operations.get(table.name, 0))
+
+    def each(self, operations: Operations) -> Iterator[Operation]:
+        for name in sorted(operations):
+            yield from self.tables[name].operations(operations[name])
+
+
+def _spread(keys: Iterable[str], neighbours: Mapping[str, Collection[str]]) -> dict[str, int]:
+    distances: dict[str, int] = {}
+    frontier = set(keys)
+    distance = 0
+    while frontier:
+        distances.update(dict.fromkeys(frontier, distance))
+        reached = set().union(*map(neighbours.__getitem__, frontier))
+        frontier = {key for key in reached if key not in distances}
+        distance += 1
+    return distances
