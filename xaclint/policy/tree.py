@@ -1,0 +1,218 @@
+"""YAML text as a tree of nodes that know their exact place."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+
+import yaml
+
+from xaclint import limits
+from xaclint.diagnostics import Diagnostic, InputError, error
+from xaclint.policy.yaml_errors import explain, unknown_alias
+from xaclint.source import Source
+
+_LOADER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "bool", "seq", "map")}
+_PROPERTIES = re.compile(r"(?:(?:&[\w-]+|!<[^>]*>|![^\s,\[\]{}]*)(?:\s|#[^\r\n]*)*)*")
+# PyYAML ends a line, and so a comment, at these three. YAML 1.2, git and editors do not, and a
+# reviewer must see the rules that we read. The parser gets noncharacters in their place.
+_OLD_BREAKS = "\x85\u2028\u2029"
+_STAND_INS = "\ufdd0\ufdd1\ufdd2"
+
+
+class Node(NamedTuple):
+    kind: Literal["scalar", "list", "map", "broken"]
+    """A broken node has been reported already."""
+    start: int
+    """Of its anchor or tag, if it has one."""
+    end: int
+    text: str = ""
+    style: str = ""
+    """A scalar's quote, `|` or `>`; or `flow` for a list or map in flow style."""
+    items: "tuple[Node, ...]" = ()
+    """A list's items, or a map's keys and values in turn."""
+    anchor: str = ""
+    target: "Node | None" = None
+    """For an alias, the anchored node, whose content it shares."""
+
+    @property
+    def pairs(self) -> "list[tuple[Node, Node]]":
+        return list(zip(self.items[::2], self.items[1::2], strict=True))
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether nothing at all is written here."""
+        return self.kind == "scalar" and not self.text and not self.style
+
+    @property
+    def is_merge_key(self) -> bool:
+        return self.text == "<<" and not self.style
+
+
+def parse(source: Source) -> tuple[Node | None, list[Diagnostic]]:
+    """The file's one document, or None when it holds none or cannot be parsed."""
+    builder = _Builder(source)
+    try:
+        return builder.build(), builder.errors
+    except InputError as refusal:
+        return None, [*builder.errors, *refusal.diagnostics]
+    except yaml.YAMLError as fault:
+        return None, [*builder.errors, explain(source, fault, builder.shift)]
+
+
+def walk(node: Node) -> Iterator[Node]:
+    """The nodes as they are written, in order. An alias is not followed."""
+    pending = [node]
+    while pending:
+        node = pending.pop()
+        yield node
+        if node.target is None:
+            pending.extend(reversed(node.items))
+
+
+def content_start(text: str, node: Node) -> int:
+    """Where a node starts, after its own anchor and tag."""
+    found = _PROPERTIES.match(text, node.start, node.end)
+    assert found
+    return min(found.end(), node.items[0].start) if node.items and not node.target else found.end()
+
+
+def fields(node: Node) -> dict[str, tuple[Node, Node]]:
+    """A map's keys and values by name: its own, then those that `<<` brings in."""
+    found: dict[str, tuple[Node, Node]] = {}
+    merged: list[Node] = []
+    for key, value in node.pairs:
+        if key.is_merge_key:
+            merged += value.items if value.kind == "list" else [value]
+        elif key.kind == "scalar":
+            found.setdefault(key.text, (key, value))
+    for other in merged:
+        if other.kind == "map":
+            for name, pair in fields(other).items():
+                found.setdefault(name, pair)
+    return found
+
+
+class _Builder:
+    def __init__(self, source: Source):
+        self.source = source
+        self.errors: list[Diagnostic] = []
+        # The two parsers count a leftover byte-order mark differently.
+        text = source.text.lstrip("\ufeff")
+        self.shift = len(source.text) - len(text)
+        self.masked = any(each in text for each in _OLD_BREAKS)
+        self.text = text.translate(str.maketrans(_OLD_BREAKS, _STAND_INS)) if self.masked else text
+        self.anchors: dict[str, tuple[Node, int, int] | None] = {}
+        """Each anchor's node, size and height; None while the node is still open."""
+        self.size = 0
+        self.deepest = 0
+
+    def build(self) -> Node | None:
+        self.next_event = _LOADER(self.text).get_event
+        self.next_event()
+        root = None
+        while isinstance(opening := self.next_event(), yaml.DocumentStartEvent):
+            event = self.next_event()
+            blank = isinstance(event, yaml.ScalarEvent) and not event.value
+            if root and not blank:
+                message = "a second YAML document starts here, but a file holds one policy"
+                note = "help: remove the `---`, or give each policy a file of its own"
+                start, end = (m.index + self.shift for m in (opening.start_mark, opening.end_mark))
+                self.errors.append(
+                    error("policy-syntax", message, self.source.span(start, end), note)
+                )
+                break
+            if not blank:
+                root = self.node(event, 1)
+            self.next_event()
+        return root
+
+    def node(self, event: Any, depth: int) -> Node:
+        start, end = event.start_mark.index + self.shift, event.end_mark.index + self.shift
+        kind, anchor, size = type(event), event.anchor or "", self.size
+        if kind is yaml.AliasEvent:
+            return self.alias(anchor, start, end, depth)
+        if anchor:
+            self.anchors[anchor] = None
+            outer, self.deepest = self.deepest, depth
+        self.grow(1, depth, start, end)
+        if kind is yaml.ScalarEvent:
+            node = self.scalar(event, start, end)
+        else:
+            node = self.collection(event, start, depth)
+        if event.tag and event.tag not in _TAGS:
+            message = "`!` starts a YAML tag, and a policy has none"
+            note = "help: to leave something out of a rule, use `except`; quote text that starts with `!`"
+            node = self.broken(error("policy-syntax", message, self.source.span(start, end), note))
+        if anchor:
+            # An anchor of the same name inside this node is the later one.
+            self.anchors[anchor] = self.anchors[anchor] or (
+                node,
+                self.size - size,
+                self.deepest - depth,
+            )
+            self.deepest = max(outer, self.deepest)
+        return node
+
+    def scalar(self, event: Any, start: int, end: int) -> Node:
+        text, style = event.value, event.style or ""
+        if style in ("|", ">"):
+            end = start + len(self.source.text[start:end].rstrip(" \t\r\n"))
+        if self.masked:
+            text = text.translate(str.maketrans(_STAND_INS, _OLD_BREAKS))
+        return Node("scalar", start, end, text, style, (), event.anchor or "")
+
+    def collection(self, opening: Any, start: int, depth: int) -> Node:
+        is_list = type(opening) is yaml.SequenceStartEvent
+        closing = yaml.SequenceEndEvent if is_list else yaml.MappingEndEvent
+        items = []
+        while type(event := self.next_event()) is not closing:
+            items.append(self.node(event, depth + 1))
+        end = event.end_mark.index + self.shift
+        if items and not (opening.flow_style and event.start_mark.index < event.end_mark.index):
+            # With no closing bracket, the parser's end runs over the comments that follow.
+            end = items[-1].end
+            if not is_list and items[-1].start == end and opening.flow_style:
+                end = items[-2].end
+        style = "flow" if opening.flow_style else ""
+        anchor = opening.anchor or ""
+        return Node("list" if is_list else "map", start, end, "", style, tuple(items), anchor)
+
+    def alias(self, name: str, start: int, end: int, depth: int) -> Node:
+        span = self.source.span(start, end)
+        if name not in self.anchors:
+            self.grow(1, depth, start, end)
+            return self.broken(unknown_alias(span))
+        anchored = self.anchors[name]
+        if anchored is None:
+            message = f"the alias `*{name}` is inside the node that it repeats, so it never ends"
+            raise InputError(error("policy-syntax", message, span, "help: write this part out"))
+        node, size, height = anchored
+        self.grow(size, depth + height, start, end)
+        return node._replace(start=start, end=end, anchor="", target=node)
+
+    def broken(self, fault: Diagnostic) -> Node:
+        self.errors.append(fault)
+        if len(self.errors) >= limits.POLICY_ERRORS:
+            raise InputError(too_many_errors(fault))
+        return Node("broken", fault.span.start, fault.span.end)
+
+    def grow(self, size: int, depth: int, start: int, end: int) -> None:
+        """Counts nodes as if every alias were written out, which is what reading them costs."""
+        self.size += size
+        if depth > self.deepest:
+            self.deepest = depth
+        if depth > limits.YAML_DEPTH:
+            message = f"the YAML nests deeper than the limit of {limits.YAML_DEPTH} levels"
+            note = "help: a policy needs only a few; flatten its lists, `except`s and aliases"
+        elif self.size > limits.YAML_NODES:
+            message = f"the policy passes the limit of {limits.YAML_NODES:,} YAML values"
+            note = "help: an alias counts as all that it repeats; use fewer, or shorten lists with globs"
+        else:
+            return
+        raise InputError(error("limit-exceeded", message, self.source.span(start, end), note))
+
+
+def too_many_errors(last: Diagnostic) -> Diagnostic:
+    message = f"reading stops here, at the limit of {limits.POLICY_ERRORS:,} errors"
+    return error("limit-exceeded", message, last.span, "help: mend these, then run again")
