@@ -1,0 +1,16 @@
+"""Picks the reader for a schema file."""
+
+from xaclint.schema.model import Schema
+from xaclint.schema.resolve import Resolver
+from xaclint.source import Source
+
+
+def load_schema(entry: Source, resolver: Resolver, *, cache: bool = True) -> Schema:
+    """Reads an XSD, a DTD, or the DOCTYPE of an XML document. Raises `InputError`."""
+    if entry.path.suffix.lower() == ".xsd":
+        from xaclint.schema.xsd.reader import read_xsd
+
+        return read_xsd(entry, resolver, cache=cache)
+    from xaclint.schema.dtd.reader import read_dtd
+
+    return read_dtd(entry, resolver)

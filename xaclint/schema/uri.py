@@ -1,0 +1,40 @@
+"""The little of URIs that schemas need. Nothing here touches the network or the disk."""
+
+import os
+import re
+from pathlib import Path
+
+# One letter before the colon is a Windows drive.
+_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
+_LOCAL_FILE = re.compile(r"file:(?://(?:localhost)?(?=/)|(?!//))(?:/(?=[A-Z]:/))?", re.IGNORECASE)
+
+
+def unescape(reference: str) -> str:
+    if "%" not in reference:
+        return reference
+    from urllib.parse import unquote
+
+    return unquote(reference, errors="surrogateescape")
+
+
+def is_remote(reference: str) -> bool:
+    """Whether only a catalog can turn the reference into a file."""
+    return bool(_SCHEME.match(reference)) and not _LOCAL_FILE.match(reference)
+
+
+def plain(reference: str) -> str:
+    """A local reference as a path's text: no `file:`, no escapes, and forward slashes."""
+    scheme = _LOCAL_FILE.match(reference)
+    return unescape(reference[scheme.end() if scheme else 0 :]).replace("\\", "/")
+
+
+def to_path(reference: str, folder: Path) -> Path:
+    """The file that a local reference names. As in any URI, `..` is resolved on the text."""
+    return Path(os.path.abspath(os.path.join(folder, plain(reference))))
+
+
+def join(base: str, reference: str) -> str:
+    """A reference made relative to whatever `base` is relative to."""
+    if _SCHEME.match(reference) or reference.startswith("/"):
+        return reference
+    return base[: base.rfind("/") + 1] + reference
