@@ -108,10 +108,10 @@ class _Builder:
         self.deepest = 0
 
     def build(self) -> Node | None:
-        self.next_event = _LOADER(self.text).get_event
+        self.next_event: Any = _LOADER(self.text).get_event
         self.next_event()
         root = None
-        while isinstance(opening := self.next_event(), yaml.DocumentStartEvent):
+        while not isinstance(opening := self.next_event(), yaml.StreamEndEvent):
             event = self.next_event()
             blank = isinstance(event, yaml.ScalarEvent) and not event.value
             if root and not blank:
@@ -142,7 +142,7 @@ class _Builder:
             node = self.collection(event, start, depth)
         if event.tag and event.tag not in _TAGS:
             message = "`!` starts a YAML tag, and a policy has none"
-            note = "help: to leave something out of a rule, use `except`; quote text that starts with `!`"
+            note = "help: to leave something out of a rule, use `except`; quote other text"
             node = self.broken(error("policy-syntax", message, self.source.span(start, end), note))
         if anchor:
             # An anchor of the same name inside this node is the later one.
@@ -164,7 +164,7 @@ class _Builder:
 
     def collection(self, opening: Any, start: int, depth: int) -> Node:
         is_list = type(opening) is yaml.SequenceStartEvent
-        closing = yaml.SequenceEndEvent if is_list else yaml.MappingEndEvent
+        closing: Any = yaml.SequenceEndEvent if is_list else yaml.MappingEndEvent
         items = []
         while type(event := self.next_event()) is not closing:
             items.append(self.node(event, depth + 1))
@@ -207,7 +207,7 @@ class _Builder:
             note = "help: a policy needs only a few; flatten its lists, `except`s and aliases"
         elif self.size > limits.YAML_NODES:
             message = f"the policy passes the limit of {limits.YAML_NODES:,} YAML values"
-            note = "help: an alias counts as all that it repeats; use fewer, or shorten lists with globs"
+            note = "help: an alias counts as all that it repeats; use fewer, or use globs"
         else:
             return
         raise InputError(error("limit-exceeded", message, self.source.span(start, end), note))
