@@ -67,7 +67,7 @@ class Catalogs:
         self.touched = touched
         self.skipped: dict[str, None] = {}
         """Linked catalogs that are missing or remote. The standard says to pass over them."""
-        self._loaded: dict[CatalogFile, Catalog | None] = {}
+        self._loaded: dict[tuple[Path, bool, str], Catalog | None] = {}
         self._links: dict[tuple[Entry, bool], CatalogFile | None] = {}
         self._links_followed = 0
 
@@ -85,7 +85,7 @@ class Catalogs:
         return None
 
     def load(self, file: CatalogFile) -> Catalog | None:
-        key = file._replace(at=None)
+        key = file[:3]
         if key not in self._loaded:
             self.touched.update((file.path, real_path(file.path)))
             self._loaded[key] = self._read(file)

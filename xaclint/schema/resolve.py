@@ -80,7 +80,7 @@ class Resolver:
             self._catalogs.load(file)
         self._nearby = []
         local = None if uri.is_remote(reference) else Target(_local_path(reference, base))
-        target = self._present(local or Target(_absolute(base / reference)))
+        target = self._present(local)
         if target is None:
             is_public = reference.startswith(("-//", "+//")) or "//DTD " in reference
             if local and not is_public:

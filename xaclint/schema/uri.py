@@ -14,12 +14,14 @@ def unescape(reference: str) -> str:
         return reference
     from urllib.parse import unquote
 
-    return unquote(reference, errors="surrogateescape")
+    return unquote(reference)
 
 
 def is_remote(reference: str) -> bool:
     """Whether only a catalog can turn the reference into a file."""
-    return bool(_SCHEME.match(reference)) and not _LOCAL_FILE.match(reference)
+    if _SCHEME.match(reference) and not _LOCAL_FILE.match(reference):
+        return True
+    return plain(reference).startswith("//")  # on Windows, a share on another machine
 
 
 def plain(reference: str) -> str:

@@ -1,32 +1,23 @@
 """What an attribute declaration means for policies and for example documents."""
 
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Collection
 
-from xaclint.schema.model import Attribute, Values
+from xaclint.schema.model import Attribute, ValueKind, Values
 from xaclint.source import Span
 
-_PLAIN_VALUES = {"ID": Values(kind="id"), "IDREF": Values(kind="idref")}
-_PLAIN_VALUES["IDREFS"] = _PLAIN_VALUES["IDREF"]
+_KINDS: dict[str, ValueKind] = {"ID": "id", "IDREF": "idref", "IDREFS": "idref"}
 
 
-class AttributeDeclaration(NamedTuple):
-    """As expat reports it."""
-
-    name: str
-    type: str
-    default: str | None
-    mandatory: bool
-    """`#REQUIRED` without a default, `#FIXED` with one."""
-    span: Span
+Definition = tuple[str, str, str | None, bool]
+"""As expat reports it: name, type, default, and whether it is `#REQUIRED` or `#FIXED`."""
 
 
 def interpret(
-    declaration: AttributeDeclaration, notations: Collection[str], unparsed: Sequence[str]
+    definition: Definition, span: Span, notations: Collection[str], unparsed: tuple[str, ...]
 ) -> Attribute:
-    name, declared, default, mandatory, span = declaration
-    fixed = mandatory and default is not None
-    required = mandatory and default is None
+    name, declared, default, mandatory = definition
+    fixed = bool(mandatory) and default is not None
+    required = bool(mandatory) and default is None
     settable = not fixed
     keyword, _, listed = declared.partition("(")
     if listed:
@@ -37,7 +28,7 @@ def interpret(
             choices = [choice for choice in choices if choice in notations] or choices
         values = Values(tuple(choices))
     elif declared in ("ENTITY", "ENTITIES"):
-        values = Values(tuple(unparsed), "entity")
+        values = Values(unparsed, "entity")
     else:
-        values = _PLAIN_VALUES.get(declared) or Values()
+        values = Values(kind=_KINDS.get(declared, "plain"))
     return Attribute(name, span, settable, required, default, values, declared, fixed)

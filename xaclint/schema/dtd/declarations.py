@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from xaclint import limits
 from xaclint.diagnostics import InputError, Related, error
-from xaclint.schema.dtd.attributes import AttributeDeclaration
+from xaclint.schema.dtd.attributes import Definition
 from xaclint.source import Source, Span
 
 
@@ -18,7 +18,7 @@ class Declarations:
     def __init__(self, entry: Source):
         self.sources = {entry.path: entry}
         self.elements: dict[str, ElementDeclaration] = {}
-        self.attributes: dict[str, list[AttributeDeclaration]] = {}
+        self.attributes: dict[str, list[tuple[Definition, Span]]] = {}
         self.notations: dict[str, str] = {}
         """Each notation's declaration, as DTD text."""
         self.unparsed: dict[str, str] = {}
@@ -31,16 +31,20 @@ class Declarations:
             message = f"the element `{name}` is declared twice"
             note = "help: remove one declaration; XML lets neither override the other"
             raise InputError(error("schema-syntax", message, span, note, related=[first]))
+        if len(self.elements) == limits.DTD_ELEMENTS:
+            message = f"the DTD declares more than {limits.DTD_ELEMENTS:,} elements"
+            raise InputError(error("limit-exceeded", message, span))
         self.elements[name] = ElementDeclaration(tuple(model), span)
 
-    def add_attribute(self, element: str, attribute: AttributeDeclaration) -> None:
+    def add_attribute(self, element: str, definition: Definition, span: Span) -> None:
         declared = self.attributes.setdefault(element, [])
-        declared.append(attribute)
+        declared.append((definition, span))
+        # Expat's check for duplicates is quadratic in this number.
         if len(declared) > limits.ELEMENT_ATTRIBUTES:
             message = f"`{element}` has more than {limits.ELEMENT_ATTRIBUTES:,} attributes"
-            raise InputError(error("limit-exceeded", message, attribute.span))
+            raise InputError(error("limit-exceeded", message, span))
 
-    def add_notation(self, name: str, _: object, system: str | None, public: str | None) -> None:
+    def add_notation(self, name: str, public: str | None, system: str | None) -> None:
         self.notations.setdefault(name, f"<!NOTATION {name} {_external_id(public, system)}>")
 
     def add_unparsed(self, name: str, public: str | None, system: str | None, kind: str) -> None:

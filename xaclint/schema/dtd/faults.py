@@ -51,6 +51,12 @@ _SLIPS = (
     ),
     (r"<!--", "a comment holds `--` or a character that XML forbids", "help: remove it"),
 )
+_FORMS = (
+    "<!ELEMENT name EMPTY, ANY or (children)>",
+    '<!ATTLIST element name TYPE #REQUIRED, #IMPLIED or "default">',
+    '<!ENTITY [%] name "value" or SYSTEM "file">',
+    '<!NOTATION name SYSTEM "id">',
+)
 _ENDS_EARLY = "the file or entity ends in the middle of a declaration, comment or section"
 _KNOWN: dict[str, tuple[str, ...]] = {
     errors.XML_ERROR_TEXT_DECL: (
@@ -84,9 +90,13 @@ def explain(code: int, at: Span, entities: Entities) -> InputError:
         rest = at.source.span(at.start, at.end + _WINDOW)
         if fault := entities.find_undeclared(rest, "%" if at.text[:1] == "%" else "&"):
             return fault
-    key, values, spans = at.text.removesuffix(";"), entities.values, entities.spans
-    related = [Related(f"`{key};` is declared here", spans[key])] if key in spans else []
-    message, *notes = _KNOWN.get(reason) or _diagnose(at, values) or _fallback(reason, at, values)
+    key, values, places = at.text.removesuffix(";"), entities.values, entities.places
+    related = [Related(f"`{key};` is declared here", places[key]())] if key in places else []
+    declaration = _declaration(at, values)
+    forms = [f"note: the form is `{form}`" for form in _FORMS if form[:8] == declaration[:8]]
+    message, *notes = (
+        _KNOWN.get(reason) or _diagnose(declaration) or (*_unexpected(reason, at, values), *forms)
+    )
     return InputError(error("schema-syntax", message, at, *notes, related=related))
 
 
@@ -96,8 +106,7 @@ def module_in_declaration(at: Span) -> InputError:
     return InputError(error("schema-syntax", message, at, note))
 
 
-def _diagnose(at: Span, values: dict[str, str]) -> tuple[str, ...]:
-    declaration = _declaration(at, values)
+def _diagnose(declaration: str) -> tuple[str, ...]:
     for pattern, sign in _SGML_SIGNS:
         if re.match(pattern, declaration):
             return _SGML.format(sign), _SGML_CURE
@@ -122,11 +131,11 @@ def _declaration(at: Span, values: dict[str, str]) -> str:
     return " ".join((expanded + end)[: 2 * _WINDOW].split())
 
 
-def _fallback(reason: str, at: Span, values: dict[str, str]) -> tuple[str, ...]:
+def _unexpected(reason: str, at: Span, values: dict[str, str]) -> tuple[str, ...]:
     found = at.text
     if not found:
         return (_ENDS_EARLY,)
-    if found.removesuffix(";") in values:
+    if found[0] == "%" and found[:-1] in values:
         value = " ".join(values[found[:-1]][:_WINDOW].split())
         value = value if len(value) <= 60 else value[:57] + "..."
         return (f"the text of `{found}` does not fit here: `{value}`",)

@@ -2,6 +2,7 @@
 
 import pyexpat
 import re
+from collections.abc import Callable
 
 from xaclint.schema.dtd.prolog import Prolog
 from xaclint.schema.offsets import Utf8Text
@@ -20,7 +21,7 @@ class File:
         self.prolog: Prolog | None = None
         self._text = Utf8Text(source)
         self.data = self._text.data
-        self._last = -1, source.span()
+        self._last = 0, self._token_at(0)
 
     def close(self) -> None:
         """A module's parser must be freed before its parent, whatever a traceback still holds."""
@@ -29,9 +30,16 @@ class File:
     def token(self) -> Span:
         byte = self.expat.CurrentByteIndex
         if byte != self._last[0]:
-            unpadded = self.prolog.unpadded(byte) if self.prolog else byte
-            self._last = byte, self._text.span(unpadded, _TOKEN)
+            self._last = byte, self._token_at(byte)
         return self._last[1]
+
+    def mark(self) -> Callable[[], Span]:
+        """`token`, put off until an error needs it."""
+        byte = self.expat.CurrentByteIndex
+        return lambda: self._token_at(byte)
+
+    def _token_at(self, byte: int) -> Span:
+        return self._text.span(self.prolog.unpadded(byte) if self.prolog else byte, _TOKEN)
 
     def attribute(self, name: str) -> Span:
         """From the attribute's name to its default, which expat has just read."""
@@ -45,6 +53,11 @@ class File:
         if start < 0 or "<" in text[start : token.start]:  # the name came from an entity
             return token
         return Span(self.source, start, token.end)
+
+    def is_in_attlist(self) -> bool:
+        token, text = self.token(), self.source.text
+        start = text.rfind("<!ATTLIST", max(token.start - _LONGEST_LOOK_BACK, 0), token.start)
+        return start >= 0 and token.text[:1] == "%" and ">" not in text[start : token.start]
 
     def entity_declaration(self) -> Span:
         return self._back_to("<!ENTITY")

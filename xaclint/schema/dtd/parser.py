@@ -6,7 +6,6 @@ from typing import NoReturn
 from xaclint import limits
 from xaclint.diagnostics import InputError, error
 from xaclint.schema.dtd import faults
-from xaclint.schema.dtd.attributes import AttributeDeclaration
 from xaclint.schema.dtd.declarations import Declarations
 from xaclint.schema.dtd.entities import Entities
 from xaclint.schema.dtd.files import File
@@ -32,12 +31,12 @@ class _Parser:
         self.found = Declarations(entry)
         self.entities = Entities()
         self.is_document = is_document(entry)
-        self.file = File(entry, pyexpat.ParserCreate("utf-8"))
+        self.root = self.file = File(entry, pyexpat.ParserCreate("utf-8"))
         self.depth = 0
         self.included = [entry]
         """Each inclusion. Its index serves expat as the base of the entities that it declares."""
         self.modules: dict[tuple[str | None, str | None, str | None], Span] = {}
-        self.last_value = entry.span()
+        self.last_value = self.file.mark()
         self.model: list[str] | None = None
         """The tokens so far, while inside an element declaration."""
         self.model_start = 0
@@ -52,7 +51,7 @@ class _Parser:
         expat.DefaultHandlerExpand = self.on_token
         expat.AttlistDeclHandler = self.on_attribute
         expat.EntityDeclHandler = self.on_entity
-        expat.NotationDeclHandler = self.found.add_notation
+        expat.NotationDeclHandler = self.on_notation
         expat.ExternalEntityRefHandler = self.on_module
         expat.SkippedEntityHandler = self.on_skipped
         expat.EndDoctypeDeclHandler = self.on_end
@@ -76,39 +75,38 @@ class _Parser:
             raise faults.explain(fault.code, at, self.entities) from None
 
     def on_token(self, token: str) -> None:
-        """Gets whatever no other handler takes."""
+        """Gets whatever no other handler takes. Most of a DTD's time is spent here."""
         self.tokens_left -= 1
         if self.tokens_left < 0:
             self.refuse(f"the DTD expands to more than {limits.DTD_TOKENS:,} tokens")
-        if token[0] == "%":
-            self.on_skipped(token[1:-1], True)
-        if self.model is None:
-            self.on_other_token(token)
-        elif token != ">":
+        if token[0] in "<>%\"'":
+            self.on_markup(token)
+        elif self.model is not None:
             self.model.append(token)
-        else:
+
+    def on_markup(self, token: str) -> None:
+        if token == "<!ELEMENT":
+            self.model, self.model_start = [], self.file.token().start
+        elif token == ">" and self.model is not None:
             self.count_declaration()
             span = Span(self.file.source, self.model_start, self.file.token().end)
             self.found.add_element(self.model, span)
             self.model = None
-
-    def on_other_token(self, token: str) -> None:
-        if token == "<!ELEMENT":
-            self.model, self.model_start = [], self.file.token().start
+        elif token[0] == "%" and token[-1] == ";":  # an ignored section may start alike
+            self.on_skipped(token[1:-1], True)
         elif token in ("<!ENTITY", "<!ATTLIST"):
             self.check_nothing_skipped()
-        elif token[0] in "\"'" and "%" in token:  # the value of an entity that was overridden
-            self.last_value = self.file.token()
+        elif token[-1] in "\"'" and "%" in token:  # the value of an entity that was overridden
+            self.last_value = self.file.mark()
 
     def on_attribute(
         self, element: str, name: str, kind: str, default: str | None, mandatory: bool
     ) -> None:
         self.count_declaration()
         span = self.file.attribute(name)
-        if default is not None and (fault := self.entities.find_undeclared(span, "&")):
-            raise fault
-        declaration = AttributeDeclaration(name, kind, default, bool(mandatory), span)
-        self.found.add_attribute(element, declaration)
+        if default is not None:
+            self.entities.check_default(span)
+        self.found.add_attribute(element, (name, kind, default, mandatory), span)
 
     def on_entity(
         self,
@@ -124,15 +122,17 @@ class _Parser:
         key = ("%" if is_parameter else "&") + name
         if is_parameter and value is None:
             self.modules.setdefault((base, system, public), self.file.entity_declaration())
-        elif is_parameter:
-            self.last_value = self.entities.spans[key] = self.file.token()
         elif notation:
             self.found.add_unparsed(name, public, system, notation)
-        if not self.entities.declare(key, value or ""):
-            raise self.entities.too_deep(key, self.file.token())
+        self.last_value = self.file.mark()
+        self.entities.declare(key, value or "", self.last_value)
+
+    def on_notation(self, name: str, _: object, system: str | None, public: str | None) -> None:
+        self.count_declaration()
+        self.found.add_notation(name, public, system)
 
     def on_module(self, _: object, base: str | None, system: str | None, public: str | None) -> int:
-        if self.model is not None:
+        if self.model is not None or self.file.is_in_attlist():
             raise faults.module_in_declaration(self.file.token())
         if self.depth > limits.INCLUDE_DEPTH:
             self.refuse(f"modules include one another more than {limits.INCLUDE_DEPTH} deep")
@@ -169,10 +169,10 @@ class _Parser:
 
     def check_nothing_skipped(self) -> None:
         """Expat cuts an entity's value short at an undeclared reference, and says nothing."""
-        if self.file.ignores_declarations():
+        if self.root.ignores_declarations():
             message = "an entity's value uses a parameter entity that is not declared"
-            vague = InputError(error("unresolved-reference", message, self.last_value))
-            raise self.entities.find_undeclared(self.last_value, "%") or vague
+            vague = InputError(error("unresolved-reference", message, self.last_value()))
+            raise self.entities.find_undeclared(self.last_value(), "%") or vague
 
     def count_declaration(self) -> None:
         self.declarations_left -= 1

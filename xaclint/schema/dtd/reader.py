@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from xaclint import limits
 from xaclint.diagnostics import InputError, error
-from xaclint.schema.dtd.attributes import interpret
+from xaclint.schema.dtd.attributes import Definition, interpret
 from xaclint.schema.dtd.content import any_model, content_model
 from xaclint.schema.dtd.declarations import Declarations
 from xaclint.schema.dtd.parser import parse
@@ -47,11 +47,16 @@ def _models(found: Declarations) -> dict[str, Particle]:
 
 def _elements(found: Declarations) -> Iterator[Element]:
     unparsed = tuple(found.unparsed)
+    # Most attributes come from a few entities, so each definition is worked out once.
+    meanings: dict[Definition, tuple[object, ...]] = {}
     for name, (tokens, span) in found.elements.items():
         attributes: dict[str, Attribute] = {}
-        for declaration in found.attributes.get(name, ()):
-            if declaration.name not in attributes:
-                attributes[declaration.name] = interpret(declaration, found.notations, unparsed)
+        for definition, at in found.attributes.get(name, ()):
+            if (meaning := meanings.get(definition)) is None:
+                meaning = interpret(definition, at, found.notations, unparsed)[2:]
+                meanings[definition] = meaning
+            if definition[0] not in attributes:
+                attributes[definition[0]] = Attribute._make((definition[0], at, *meaning))
         text = Text() if tokens == _ANY or PCDATA in tokens[:2] else None
         yield Element(name, name, span, tuple(attributes.values()), text)
 
