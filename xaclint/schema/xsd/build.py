@@ -1,0 +1,112 @@
+"""Has xmlschema build components from documents that are already read. It opens no file."""
+
+import warnings
+from copy import copy
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+from xml.etree.ElementTree import Element as Node
+
+import xmlschema
+from xmlschema import XMLResource, XMLSchemaBase, XsdGlobals
+from xmlschema.validators import XsdBuilders
+
+from xaclint import limits
+from xaclint.diagnostics import Diagnostic, InputError, error
+from xaclint.schema.xsd.assembly import IMPORT, Assembly
+from xaclint.schema.xsd.document import Document
+from xaclint.schema.xsd.faults import find_faults
+from xaclint.schema.xsd.matching import PatternFacets
+from xaclint.schema.xsd.names import XS
+
+
+class Version11(xmlschema.XMLSchema11):
+    builders = XsdBuilders(None, PatternFacets)
+
+
+class Version10(xmlschema.XMLSchema10):
+    builders = XsdBuilders(None, PatternFacets)
+
+
+class _Resource(XMLResource):
+    def __init__(self, document: Document):
+        super().__init__(document.root, allow="none")
+        self._scope = document.scope
+
+    def get_namespaces(self, *args: Any, **kwargs: Any) -> dict[str, str]:
+        return dict(self._scope)
+
+
+class _Loader(xmlschema.SchemaLoader):
+    def load_declared_schemas(self, schema: Any, other_sources: Any = None) -> None:
+        for node in schema.root.findall(IMPORT):
+            schema.imported_namespaces.append(node.get("namespace", "").strip())
+
+    def load_namespace(self, namespace: str, build: bool = True) -> bool:
+        return namespace in self.namespaces
+
+
+class _Maps(XsdGlobals):
+    def check(self, schemas: Any = None) -> None:
+        """Skips the slow tests of determinism and of restrictions, which change no component."""
+
+
+def build(assembly: Assembly, version: type[XMLSchemaBase]) -> XsdGlobals:
+    """The schema's global components. xmlschema alters the trees, so an assembly builds once."""
+    # xaclint's own limit on files comes first, and has a position.
+    xmlschema.limits.MAX_SCHEMA_SOURCES = 2 * limits.INCLUDED_FILES
+    settings: Any = {"validation": "lax", "allow": "none", "use_fallback": False, "build": False}
+    seed = version(f'<schema xmlns="{XS}"/>', loader_class=_Loader, **settings)
+    maps = _Maps(copy(seed), parent=seed.meta_schema, settings=seed.maps.settings)
+    order = _order(assembly)
+    schemas: dict[int, Any] = {}
+    crash = None
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            for number in order:
+                document = assembly.documents[number]
+                schemas[number] = version(
+                    _Resource(document), document.namespace, "lax", maps, build=False
+                )
+            _connect(assembly, schemas)
+            maps.build()
+    except RecursionError:
+        raise
+    except Exception as fault:  # on an invalid schema, lax mode can fail with any exception
+        crash = fault
+    faults = find_faults(assembly, maps, complete=crash is None)
+    if crash is not None and not faults:
+        faults = [_unbuildable(assembly, crash)]
+    if faults:
+        raise InputError(*faults)
+    return maps
+
+
+def _order(assembly: Assembly) -> list[int]:
+    """Each document before those that it changes, since xmlschema applies changes last first."""
+    changes = [inclusion for inclusion in assembly.inclusions if inclusion.kind != "include"]
+    sorter: TopologicalSorter[int] = TopologicalSorter(
+        dict.fromkeys(range(len(assembly.documents)), ())
+    )
+    for change in changes:
+        sorter.add(change.target, change.referrer)
+    try:
+        return list(sorter.static_order())
+    except CycleError as cycle:
+        change = next(c for c in changes if {c.referrer, c.target} <= set(cycle.args[1]))
+        message = f"this `{change.kind}` leads back to its own file"
+        raise InputError(error("schema-syntax", message, assembly.spans()[change.node])) from None
+
+
+def _connect(assembly: Assembly, schemas: dict[int, Any]) -> None:
+    for kind, node, referrer, target in assembly.inclusions:
+        schemas[referrer].includes[node.get("schemaLocation")] = schemas[target]
+        if kind != "include" and getattr(schemas[target], kind) is None:
+            setattr(schemas[target], kind, schemas[referrer])
+
+
+def _unbuildable(assembly: Assembly, crash: Exception) -> Diagnostic:
+    spans = assembly.spans()
+    node: Node | None = getattr(crash, "elem", None)
+    span = spans[node if node in spans else assembly.documents[0].root]
+    cause = str(getattr(crash, "message", crash)).partition("\n")[0] or type(crash).__name__
+    return error("schema-syntax", f"the schema is not valid: {cause}", span)

@@ -1,0 +1,146 @@
+"""The faults of a schema that could make it seem smaller than it is, each at its position."""
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import Any
+from xml.etree.ElementTree import Element as Node
+
+from xmlschema import XMLSchemaParseError, XsdGlobals
+
+from xaclint.diagnostics import Diagnostic, error
+from xaclint.schema.xsd.assembly import Assembly
+from xaclint.schema.xsd.document import Document
+from xaclint.schema.xsd.names import XS, expanded, local_of, namespace_of
+from xaclint.source import Span
+from xaclint.wording import suggest
+
+_MOST = 20
+# After these, xmlschema builds the component as it was written, or without one constraint.
+# A fault that is not listed is an error.
+_HARMLESS = re.compile(
+    r"is not a restriction of|Unexpected attribute .* in restriction|unmatched attribute use"
+    r"|restriction of an xs:\w+ with more than|different fixed value|must be inheritable"
+    r"|Wrong attribute order|is not compatible with|multiple ID attributes|ID .*cannot have a"
+    r"|duplicated attributeGroup|use=prohibited is not allowed|facet value is fixed to"
+)
+_REDECLARED = re.compile(r"global xs:(\w+) with name='(.*)' is already")
+_CHILD_NUMBER = re.compile(r"(?<=') at position (\d+)")
+_TYPE = ("types", "type")
+_REFERENCES = {
+    "type": _TYPE,
+    "base": _TYPE,
+    "itemType": _TYPE,
+    "memberTypes": _TYPE,
+    "substitutionGroup": ("elements", "element"),
+    "defaultAttributes": ("attribute_groups", "attribute group"),
+}
+_REF_TARGETS = {
+    "element": ("elements", "element"),
+    "attribute": ("attributes", "attribute"),
+    "group": ("groups", "group"),
+    "attributeGroup": ("attribute_groups", "attribute group"),
+}
+
+
+def find_faults(assembly: Assembly, maps: XsdGlobals, *, complete: bool) -> list[Diagnostic]:
+    """Unknown names come alone, since xmlschema's other complaints mostly follow from them."""
+    spans = assembly.spans()
+    unknown = (fault for d in assembly.documents for fault in _unknown_names(d, maps, spans))
+    if faults := list(islice(unknown, _MOST)):
+        return faults
+    reported = [fault for schema in maps.iter_schemas() for fault in schema.errors]
+    if complete:
+        reported += maps.all_errors
+        faults += _attribute_cycles(maps, spans)
+    entry = spans[assembly.documents[0].root]
+    for fault in reported:
+        if not _is_harmless(fault, maps):
+            faults.append(error("schema-syntax", _message(fault), _position(fault, spans) or entry))
+    order = {source: number for number, source in enumerate(assembly.sources)}
+    return sorted(set(faults), key=lambda d: (order[d.span.source], d.span.start, d.message))[
+        :_MOST
+    ]
+
+
+def _unknown_names(
+    document: Document, maps: XsdGlobals, spans: Mapping[Node, Span]
+) -> Iterator[Diagnostic]:
+    for node in document.root.iter():
+        for attribute, value in node.items() if node in document.spans else ():
+            target = _REF_TARGETS.get(local_of(node.tag)) if attribute == "ref" else None
+            if target := target or _REFERENCES.get(attribute):
+                known = getattr(maps, target[0])
+                for qname in value.split():
+                    prefix, _, local = qname.rpartition(":")
+                    name = expanded(document.scope[prefix], local)
+                    if known and not _declares(known, name):
+                        message = f"the {target[1]} `{qname}` is not declared"
+                        yield error(
+                            "unresolved-reference", message + _hint(name, known), spans[node]
+                        )
+
+
+def _declares(known: Any, name: str) -> bool:
+    try:
+        return name in known
+    except Exception:  # it is declared, and building it fails again
+        return True
+
+
+def _hint(name: str, known: Any) -> str:
+    namespace, local = namespace_of(name), local_of(name)
+    for other in known:
+        if local_of(other) == local:
+            where, there = (f"`{n}`" if n else "none" for n in (namespace, namespace_of(other)))
+            return f": its namespace here is {where}, but that of the declared `{local}` is {there}"
+    return suggest(local, [local_of(other) for other in known if namespace_of(other) == namespace])
+
+
+def _attribute_cycles(maps: XsdGlobals, spans: Mapping[Node, Span]) -> Iterator[Diagnostic]:
+    """xmlschema breaks a cycle of attribute groups silently, and loses attributes by it."""
+    for group in maps.attribute_groups.values():
+        for node in group.elem.findall(f"{{{XS}}}attributeGroup") if group.elem in spans else ():
+            other = maps.attribute_groups.get(
+                group.schema.resolve_qname(node.get("ref", "x"), False)
+            )
+            if other is not None and any(name not in group for name in other):
+                message = f"the attribute group `{node.get('ref')}` contains itself"
+                yield error("schema-syntax", message, spans[node])
+
+
+def _is_harmless(fault: XMLSchemaParseError, maps: XsdGlobals) -> bool:
+    if (found := _REDECLARED.match(fault.message)) and fault.elem is not None:
+        # Two copies of one file are common, and agree.
+        try:
+            return _same(fault.elem, maps.lookup(fault.elem.tag, found[2]).elem)
+        except Exception:  # the first declaration cannot be built
+            return False
+    return bool(_HARMLESS.search(fault.message))
+
+
+def _same(first: Any, second: Any) -> bool:
+    alike = (first.tag, first.attrib, len(first)) == (second.tag, second.attrib, len(second))
+    return alike and all(map(_same, first, second))
+
+
+def _position(fault: XMLSchemaParseError, spans: Mapping[Any, Span]) -> Span | None:
+    node = fault.elem
+    if node is not None and (found := _CHILD_NUMBER.search(fault.message)):
+        node = next(islice(node, max(int(found[1]) - 1, 0), None), node)
+    component: Any = fault.validator
+    while node not in spans and component is not None:
+        node, component = getattr(component, "elem", None), getattr(component, "parent", None)
+    return spans.get(node)
+
+
+def _message(fault: XMLSchemaParseError) -> str:
+    """xmlschema's words, in the form of xaclint's other messages."""
+    if found := _REDECLARED.match(fault.message):
+        return f"the {found[1]} `{local_of(found[2])}` is declared twice, in different ways"
+    text = " ".join(fault.message.replace(f"{{{XS}}}", "xs:").split()).rstrip(".:")
+    text = _CHILD_NUMBER.sub("", text)
+    text = re.sub(r"Xsd\w+\((?:name|ref)=('[^']*')[^()]*\)", r"\1", text)
+    text = re.sub(r"<Element ('[^']*') at \w+>", r"\1", text)
+    text = re.sub(r"(?<!\w)'([^']*)'", r"`\1`", text)
+    return text[:1].lower() + text[1:]
