@@ -108,7 +108,8 @@ def small_documents(dtd, roots, budget):
 
     An instance departs from the plain one along a single path. Each element on that path has
     any valid child list, which costs one and one more for each child beyond the fewest. The
-    path may end in a changed text or attribute, which is free. Size 1 is always included.
+    path may end in a changed text or attribute, which is free. Size 1 is always included, and
+    so are the first child lists with plain children, lest one rich child crowd out long lists.
     """
     plain = plain_instances(dtd)
     lists = child_lists(dtd, roots)
@@ -134,7 +135,11 @@ def small_documents(dtd, roots, budget):
             if len(larger) > budget:
                 break
             found = larger
-        return found
+        flat = (
+            plain[name]._replace(children=tuple(plain[child] for child in names))
+            for names in lists[name][: budget // 4]
+        )
+        return list(dict.fromkeys([*found, *flat]))
 
     return {name: within_budget(name) for name in lists}
 

@@ -50,13 +50,53 @@ class Case(NamedTuple):
 
 
 def random_case(seed, *, structured=False, total=None, density=None):
-    """A DTD and a policy for it, with at least one valid operation."""
+    """A DTD and a policy for it, with at least three valid operations.
+
+    Unless a density is given, two in five general cases are tangled ones.
+    """
     rng = random.Random(seed)
+    tangled = not structured and density is None and rng.random() < 0.4
+    make_dtd = tangled_dtd if tangled else structured_dtd if structured else general_dtd
     while True:
-        dtd = structured_dtd(rng) if structured else general_dtd(rng)
-        policy = random_policy(rng, dtd, total=total, density=density)
-        if policy.marks:
-            return Case(dtd, policy)
+        dtd = make_dtd(rng)
+        policy = random_policy(rng, dtd, total=total, density=0 if tangled else density)
+        if len(policy.marks) >= 3:
+            return Case(dtd, _with_relay(rng, policy) if tangled else policy)
+
+
+def tangled_dtd(rng):
+    """A root whose positions share a few text children: order decides what steps can follow."""
+    pool = list(NAMES[1 : rng.choice((3, 4, 4, 5))])
+    while True:
+        model = _overlapping(rng, pool)
+        if len(names_in(model)) <= MOST_MENTIONS:
+            leaves = dict.fromkeys(pool, Element("mixed", any_of(())))
+            return {"r": Element("children", model), **leaves}
+
+
+def _with_relay(rng, policy):
+    """Grants a few steps, each taking away what the last put in. Chance alone seldom does so."""
+    steps = {operation: ends for operation in policy.marks if (ends := _takes_and_puts(operation))}
+    choices, granted = list(steps), {}
+    for _ in range(rng.randint(2, 4)):
+        if choices:
+            step = rng.choice(choices)
+            granted[step] = "allow"
+            took, put = steps[step]
+            onward = [other for other in steps if steps[other][0] == put]
+            choices = [other for other in onward if steps[other][1] != took] or onward
+    return policy._replace(marks=policy.marks | granted)
+
+
+def _takes_and_puts(operation):
+    match operation.split():
+        case ["insert", new, *_]:
+            return None, new
+        case ["delete", old, *_]:
+            return old, None
+        case ["replace", old, "with", new, *_]:
+            return old, new
+    return None
 
 
 def general_dtd(rng):
@@ -124,7 +164,7 @@ def _suffix(rng):
 
 def structured_dtd(rng):
     """A non-recursive DTD of the paper's productions: text, empty, sequence, choice and star."""
-    names = NAMES[: rng.randint(3, len(NAMES))]
+    names = NAMES[: rng.randint(4, len(NAMES))]
     return {
         name: _structured_element(rng, names[i + 1 :], may_be_leaf=i > 0)
         for i, name in enumerate(names)
@@ -132,9 +172,9 @@ def structured_dtd(rng):
 
 
 def _structured_element(rng, later, may_be_leaf):
-    if not later or (may_be_leaf and rng.random() < 0.45):
+    if not later or (may_be_leaf and rng.random() < 0.3):
         return Element("EMPTY") if rng.random() < 0.25 else Element("mixed", any_of(()))
-    joint = rng.choice(",||*")
+    joint = rng.choice(",||**")
     if joint == "*":
         return Element("children", Particle(parts=(Particle(rng.choice(later), suffix="*"),)))
     children = rng.sample(later, min(len(later), rng.choice((2, 3, 3, 4))))

@@ -19,7 +19,7 @@ def test_the_files_say_what_the_data_says(tmp_path, structured):
 
 
 def test_general_cases_are_varied():
-    cases = [random_case(seed) for seed in range(100)]
+    cases = [random_case(seed) for seed in range(150)]
     elements = [(name, element) for case in cases for name, element in case.dtd.items()]
     assert {element.kind for _, element in elements} == {"EMPTY", "ANY", "mixed", "children"}
     assert len({a[1:] for _, e in elements for a in e.attributes}) == len(ATTRIBUTE_KINDS)
@@ -29,7 +29,7 @@ def test_general_cases_are_varied():
     assert {case.policy.default for case in cases} == {None, "allow", "deny"}
     assert {len(case.policy.roots or ()) for case in cases} == {0, 1, 2}
     mentions = [names_in(case.dtd["r"].model) for case in cases]
-    assert sum(len(set(names)) < len(names) for names in mentions) > 50
+    assert sum(len(set(names)) < len(names) for names in mentions) > 75
 
 
 def test_structured_dtds_repeat_no_name_and_never_recur():
