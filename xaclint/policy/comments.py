@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
+from xaclint import limits
 from xaclint.diagnostics import Diagnostic, error
 from xaclint.policy.model import Ignore
 from xaclint.policy.tree import Node, content_start, walk
@@ -13,6 +14,7 @@ _COMMENT = re.compile(r"#[^\r\n]*")
 _REST_OF_LINE = re.compile(r"[^\r\n]*")
 _DIRECTIVE = re.compile(r"#[ \t]*xaclint(?:[ \t]*:[ \t]*|[ \t]+(?=ignore\[))ignore", re.IGNORECASE)
 _WELL_FORMED = re.compile(r"#\s*xaclint:\s*ignore\[(\s*[\w-]+\s*(?:,\s*[\w-]+\s*)*)\]")
+_LONE_DASH = re.compile(r"(?<![^\r\n])[ \t]*-[ \t]*(?=[\r\n])")
 _CODE = re.compile(r"[\w-]+")
 
 
@@ -54,9 +56,13 @@ def read_ignores(
             note = "help: write `# xaclint: ignore[CODE] why`, with commas between several codes"
             errors.append(error("policy-syntax", "this ignore comment is malformed", span, note))
             continue
-        for target in places.targets_of(comment) or [None]:
-            for code in _CODE.finditer(source.text, *codes.span(1)):
-                ignores.append(Ignore(code[0], source.span(*code.span()), target))
+        spans = [source.span(*code.span()) for code in _CODE.finditer(source.text, *codes.span(1))]
+        reached = places.targets_of(comment) or [None]
+        if len(ignores) + len(spans) * len(reached) > limits.POLICY_IGNORES:
+            message = f"the policy passes the limit of {limits.POLICY_IGNORES:,} ignored codes"
+            errors.append(error("limit-exceeded", message, comment, "help: use a baseline"))
+            break
+        ignores += [Ignore(span.text, span, target) for target in reached for span in spans]
     return ignores, errors
 
 
@@ -70,6 +76,7 @@ class _Places:
         self.spans = [span for _, span in ordered]
         self.firsts = [self.line(start) for start, _ in ordered]
         self.lasts = [self.line(span.end) for span in self.spans]
+        self.dashes = {self.line(dash.start()) for dash in _LONE_DASH.finditer(source.text)}
         self.below: dict[int, int] = {}
         """For a comment alone on its line, the next line that is not such a comment."""
         for comment in reversed(found):
@@ -87,6 +94,6 @@ class _Places:
     def targets_of(self, comment: Span) -> Sequence[Span | None]:
         line = self.line(comment.start)
         line = self.below.get(line, line)
-        if line <= len(self.source.line_starts) and self.source.line(line).strip() == "-":
+        if line in self.dashes:
             line += 1
         return self.spans[bisect_left(self.lasts, line) : bisect_left(self.firsts, line + 1)]

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from xaclint import limits
 from xaclint.diagnostics import Diagnostic, InputError, Related, error
 from xaclint.policy.model import Name
-from xaclint.policy.tree import Node, fields, too_many_errors
-from xaclint.policy.yaml_errors import TEXT_HELP
+from xaclint.policy.tree import Node, fields
+from xaclint.policy.yaml_errors import TEXT_HELP, too_many_errors
 from xaclint.source import Source, Span
 from xaclint.wording import quoted, suggest
 

@@ -8,7 +8,7 @@ import yaml
 
 from xaclint import limits
 from xaclint.diagnostics import Diagnostic, InputError, error
-from xaclint.policy.yaml_errors import explain, unknown_alias
+from xaclint.policy.yaml_errors import explain, too_deep, too_large, too_many_errors, unknown_alias
 from xaclint.source import Source
 
 _LOADER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -18,6 +18,7 @@ _PROPERTIES = re.compile(r"(?:(?:&[\w-]+|!<[^>]*>|![^\s,\[\]{}]*)(?:\s|#[^\r\n]*
 # reviewer must see the rules that we read. The parser gets noncharacters in their place.
 _OLD_BREAKS = "\x85\u2028\u2029"
 _STAND_INS = "\ufdd0\ufdd1\ufdd2"
+_CHARACTERS_A_NODE = 32
 
 
 class Node(NamedTuple):
@@ -56,8 +57,10 @@ def parse(source: Source) -> tuple[Node | None, list[Diagnostic]]:
         return builder.build(), builder.errors
     except InputError as refusal:
         return None, [*builder.errors, *refusal.diagnostics]
-    except yaml.YAMLError as fault:
-        return None, [*builder.errors, explain(source, fault, builder.shift)]
+    except (yaml.YAMLError, ValueError, OverflowError) as fault:
+        # The pure parser lets the last two out for an escape beyond Unicode.
+        bracket = builder.brackets[-1] if builder.brackets else None
+        return None, [*builder.errors, explain(source, fault, builder.shift, bracket)]
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -104,6 +107,8 @@ class _Builder:
         self.text = text.translate(str.maketrans(_OLD_BREAKS, _STAND_INS)) if self.masked else text
         self.anchors: dict[str, tuple[Node, int, int] | None] = {}
         """Each anchor's node, size and height; None while the node is still open."""
+        self.brackets: list[int] = []
+        """Where each open flow list or map starts."""
         self.size = 0
         self.deepest = 0
 
@@ -118,9 +123,8 @@ class _Builder:
                 message = "a second YAML document starts here, but a file holds one policy"
                 note = "help: remove the `---`, or give each policy a file of its own"
                 start, end = (m.index + self.shift for m in (opening.start_mark, opening.end_mark))
-                self.errors.append(
-                    error("policy-syntax", message, self.source.span(start, end), note)
-                )
+                span = self.source.span(start, end)
+                self.errors.append(error("policy-syntax", message, span, note))
                 break
             if not blank:
                 root = self.node(event, 1)
@@ -129,29 +133,29 @@ class _Builder:
 
     def node(self, event: Any, depth: int) -> Node:
         start, end = event.start_mark.index + self.shift, event.end_mark.index + self.shift
-        kind, anchor, size = type(event), event.anchor or "", self.size
-        if kind is yaml.AliasEvent:
-            return self.alias(anchor, start, end, depth)
-        if anchor:
-            self.anchors[anchor] = None
-            outer, self.deepest = self.deepest, depth
-        self.grow(1, depth, start, end)
-        if kind is yaml.ScalarEvent:
+        if type(event) is yaml.AliasEvent:
+            return self.alias(event.anchor or "", start, end, depth)
+        if not event.anchor:
+            return self.content(event, start, end, depth)
+        self.anchors[event.anchor] = None
+        size, outer, self.deepest = self.size, self.deepest, depth
+        node = self.content(event, start, end, depth)
+        # An anchor of the same name inside this node comes later, and so wins.
+        if self.anchors[event.anchor] is None:
+            self.anchors[event.anchor] = (node, self.size - size, self.deepest - depth)
+        self.deepest = max(outer, self.deepest)
+        return node
+
+    def content(self, event: Any, start: int, end: int, depth: int) -> Node:
+        self.grow(1 + (end - start) // _CHARACTERS_A_NODE, depth, start, end)
+        if isinstance(event, yaml.ScalarEvent):
             node = self.scalar(event, start, end)
         else:
             node = self.collection(event, start, depth)
         if event.tag and event.tag not in _TAGS:
             message = "`!` starts a YAML tag, and a policy has none"
             note = "help: to leave something out of a rule, use `except`; quote other text"
-            node = self.broken(error("policy-syntax", message, self.source.span(start, end), note))
-        if anchor:
-            # An anchor of the same name inside this node is the later one.
-            self.anchors[anchor] = self.anchors[anchor] or (
-                node,
-                self.size - size,
-                self.deepest - depth,
-            )
-            self.deepest = max(outer, self.deepest)
+            return self.broken(error("policy-syntax", message, self.source.span(start, end), note))
         return node
 
     def scalar(self, event: Any, start: int, end: int) -> Node:
@@ -166,8 +170,12 @@ class _Builder:
         is_list = type(opening) is yaml.SequenceStartEvent
         closing: Any = yaml.SequenceEndEvent if is_list else yaml.MappingEndEvent
         items = []
+        if opening.flow_style:
+            self.brackets.append(opening.end_mark.index + self.shift - 1)
         while type(event := self.next_event()) is not closing:
             items.append(self.node(event, depth + 1))
+        if opening.flow_style:
+            self.brackets.pop()
         end = event.end_mark.index + self.shift
         if items and not (opening.flow_style and event.start_mark.index < event.end_mark.index):
             # With no closing bracket, the parser's end runs over the comments that follow.
@@ -202,17 +210,7 @@ class _Builder:
         self.size += size
         if depth > self.deepest:
             self.deepest = depth
-        if depth > limits.YAML_DEPTH:
-            message = f"the YAML nests deeper than the limit of {limits.YAML_DEPTH} levels"
-            note = "help: a policy needs only a few; flatten its lists, `except`s and aliases"
-        elif self.size > limits.YAML_NODES:
-            message = f"the policy passes the limit of {limits.YAML_NODES:,} YAML values"
-            note = "help: an alias counts as all that it repeats; use fewer, or use globs"
-        else:
-            return
-        raise InputError(error("limit-exceeded", message, self.source.span(start, end), note))
-
-
-def too_many_errors(last: Diagnostic) -> Diagnostic:
-    message = f"reading stops here, at the limit of {limits.POLICY_ERRORS:,} errors"
-    return error("limit-exceeded", message, last.span, "help: mend these, then run again")
+            if depth > limits.YAML_DEPTH:
+                raise InputError(too_deep(self.source.span(start, end)))
+        if self.size > limits.YAML_NODES:
+            raise InputError(too_large(self.source.span(start, end)))

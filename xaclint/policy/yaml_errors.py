@@ -4,6 +4,7 @@ import re
 
 import yaml
 
+from xaclint import limits
 from xaclint.diagnostics import Diagnostic, error
 from xaclint.source import Source, Span
 
@@ -13,8 +14,8 @@ _WORD = re.compile(r"[^\s,\[\]{}]*")
 _CONFLICT = re.compile(r"^(?:<{7}|>{7})(?= |\r?$)", re.MULTILINE)
 
 
-def explain(source: Source, fault: yaml.YAMLError, shift: int) -> Diagnostic:
-    """`shift` is how far into the source the parser's text starts."""
+def explain(source: Source, fault: Exception, shift: int, bracket: int | None) -> Diagnostic:
+    """The parser's text starts at `shift` in the source. `bracket` is the last one left open."""
     if not isinstance(fault, yaml.MarkedYAMLError) or fault.problem_mark is None:
         return _unprintable(source)
     at = min(fault.problem_mark.index + shift, len(source.text))
@@ -23,6 +24,10 @@ def explain(source: Source, fault: yaml.YAMLError, shift: int) -> Diagnostic:
     if marker := _CONFLICT.search(source.text):
         message = "the file holds a merge conflict marker"
         return _error(message, source.span(*marker.span()), "finish the merge")
+    if "nesting depth" in (fault.problem or ""):
+        return too_deep(source.span(at))
+    if "flow" in context and bracket is not None and source.text[bracket] in "[{":
+        opened = bracket
     if "alias" in context:
         return unknown_alias(_word(source, opened))
     return _misread(source, at) or _general(source, fault.problem or "", context, at, opened)
@@ -34,6 +39,23 @@ def unknown_alias(span: Span) -> Diagnostic:
         return _error("a bare `*` starts a YAML alias", span, 'to mean any name, quote it: `"*"`')
     message = f"`{word}` is read as a YAML alias, but no anchor above it has that name"
     return _error(message, span, f'if it is a glob, quote it: `"{word}"`')
+
+
+def too_deep(span: Span) -> Diagnostic:
+    message = f"the YAML nests deeper than the limit of {limits.YAML_DEPTH} levels"
+    note = "help: a policy needs only a few; flatten its lists, `except`s and aliases"
+    return error("limit-exceeded", message, span, note)
+
+
+def too_large(span: Span) -> Diagnostic:
+    message = f"the policy passes the limit of {limits.YAML_NODES:,} YAML values"
+    note = "help: an alias counts as all that it repeats; use fewer, or use globs"
+    return error("limit-exceeded", message, span, note)
+
+
+def too_many_errors(last: Diagnostic) -> Diagnostic:
+    message = f"reading stops here, at the limit of {limits.POLICY_ERRORS:,} errors"
+    return error("limit-exceeded", message, last.span, "help: mend these, then run again")
 
 
 def _misread(source: Source, at: int) -> Diagnostic | None:
@@ -90,7 +112,7 @@ def _general(source: Source, problem: str, context: str, at: int, opened: int) -
 def _unprintable(source: Source) -> Diagnostic:
     found = re.search(_UNPRINTABLE, source.text)
     if not found:
-        return error("policy-syntax", "this is not valid YAML", source.span())
+        return _error("an escape in double quotes is not valid", source.span(), "use single quotes")
     message = f"YAML does not allow the character U+{ord(found[0]):04X}"
     return _error(message, source.span(*found.span()), "remove it, or check the file's encoding")
 

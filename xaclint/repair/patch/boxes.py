@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
-from xaclint.bits import members, union
+from xaclint.bits import lowest, members, union
 
 # What a reader pays, counted in names. A wildcard is dear so that a small case stays explicit.
 RULE_COST = 4
@@ -142,12 +142,17 @@ def _join(rows: Iterable[Row], *, strangers: bool) -> list[Row]:
 
 
 def _finish(relation: Relation, boxes: list[Box]) -> list[Box]:
-    """Widens the boxes, and drops each that the others make needless."""
-    boxes = [_widen(relation, box) for box in boxes]
-    forwards = dict(relation)
-    boxes = [box for box in boxes if _take(forwards, box)]
-    backwards = dict(relation)
-    return [box for box in reversed(boxes) if _take(backwards, box)][::-1]
+    """Widens and sorts the boxes, and drops those that the others make needless."""
+    boxes = _needed(relation, [_widen(relation, box) for box in boxes])
+    boxes = _needed(relation, boxes[::-1])
+    boxes.sort(key=lambda box: [lowest(side) if side > 0 else -1 for side in box])
+    return _needed(relation, boxes)
+
+
+def _needed(relation: Relation, boxes: list[Box]) -> list[Box]:
+    """The boxes that hold a wanted point which no earlier one holds."""
+    left = dict(relation)
+    return [box for box in boxes if _take(left, box)]
 
 
 def _widen(relation: Relation, box: Box) -> Box:

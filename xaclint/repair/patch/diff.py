@@ -27,7 +27,7 @@ def unified_diff(before: Source, after_text: str) -> bytes:
 
 def display_diff(before: Source, after_text: str) -> str:
     """The same patch as text, whatever the file's encoding."""
-    mark = "\ufeff" if before.bom else ""
+    mark = "\ufeff" if before.bom and before.encoding == "utf-8" else ""
     hunks = _hunks(mark + before.text, mark + after_text)
     return _header(before) + hunks if hunks else ""
 

@@ -83,6 +83,13 @@ class _Side:
         self.matches = {at: operations for at, (_, operations) in enumerate(rules)}
         self.changes: Children = {}
         self.appended: Sequence[Value] = ()
+        self.kept_names = [
+            name
+            for rule, _ in rules
+            for name in (*rule.names, *rule.parents, *rule.replacements)
+            if rule.keep and name.span.start < rule.span.start
+        ]
+        """What `keep` rules take from anchors. Dropping one would mean rewriting their aliases."""
 
     def operations(self) -> Operations:
         return unite(self.matches.values())
@@ -112,7 +119,11 @@ class _Side:
         if before and not after:
             self._remove(at)
             return
-        pruned = prune(space, self.rules[at].rule, before, after, welcome)
+        rule = self.rules[at].rule
+        pinned = {
+            name for name in self.kept_names if rule.span.start <= name.span.start < rule.span.end
+        }
+        pruned = prune(space, rule, before, after, welcome, pinned)
         matched = match(space, pruned.rule)
         excess = {} if excused else intersect(matched, lose)
         self.matches[at] = subtract(matched, excess)
@@ -122,9 +133,11 @@ class _Side:
 
     def _drop_duplicates(self) -> None:
         """Removes each changed rule that now says just what another one says."""
-        twins: dict[frozenset[tuple[str, int]], list[int]] = {}
+        twins: dict[frozenset[tuple[str, int, int]], list[int]] = {}
         for at, operations in self.matches.items() if self.changes else ():
-            twins.setdefault(frozenset(operations.items()), []).append(at)
+            # The hashes of lone bits collide, but their lengths differ.
+            key = frozenset((name, mask.bit_length(), mask) for name, mask in operations.items())
+            twins.setdefault(key, []).append(at)
         for group in twins.values():
             for at in sorted(group, key=lambda at: at in self.changes)[1:]:
                 if at in self.changes:

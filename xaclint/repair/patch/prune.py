@@ -1,6 +1,6 @@
 """Takes out of a rule the names and exceptions that it no longer needs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from xaclint.bits import members, union
@@ -28,16 +28,21 @@ class Pruned(NamedTuple):
 
 
 def prune(
-    space: Space, rule: Rule, before: Operations, after: Operations, welcome: Operations
+    space: Space,
+    rule: Rule,
+    before: Operations,
+    after: Operations,
+    welcome: Operations,
+    pinned: Collection[Name],
 ) -> Pruned:
-    """Drops the names that served `before` but do not serve `after`, which the rule must keep.
+    """Drops the names, unless `pinned`, that served `before` but do not serve `after`.
 
-    It gains no operation, except that exceptions which hold back only `welcome` ones go too.
+    The rule keeps all of `after`. It gains only `welcome` operations, by losing exceptions.
     """
     served, serving = _used(space, rule, before), _used(space, rule, after)
     fields = (rule.names, rule.parents, rule.replacements)
     kept = [
-        [name for name in names if expand([name], new) or not expand([name], old)]
+        [n for n in names if n in pinned or expand([n], new) or not expand([n], old)]
         for names, old, new in zip(fields, served, serving, strict=True)
     ]
     scope = match_fields(space, _with_fields(rule, kept))
@@ -62,13 +67,14 @@ def _prune_exceptions(
     old_scope = match_fields(space, rule) if rule.exceptions else {}
     for at, exception in enumerate(rule.exceptions):
         before = intersect(match(space, exception), old_scope)
+        old_scope = subtract(old_scope, before)
         after = intersect(before, scope)
         if after == before:
             kept.append(exception)
         elif not after:
             changes[at] = None
         else:
-            pruned = prune(space, exception, before, after, {})
+            pruned = prune(space, exception, before, after, {}, ())
             kept.append(pruned.rule)
             if not pruned.revision().is_empty:
                 changes[at] = pruned.revision()

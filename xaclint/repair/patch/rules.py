@@ -92,13 +92,13 @@ def _by_verb(relations: Relations, wanted: Operations, avoided: Operations) -> l
         covers = [(boxes.cover(v.relation), v) for v in relations.views(verb, wanted, avoided)]
         if covers:
             shapes, view = min(covers, key=lambda each: boxes.cost(each[0]))
-            rules += sorted(_from_shape(relations, verb, view, shape) for shape in shapes)
+            rules += [_from_shape(relations, verb, view, shape) for shape in shapes]
     return rules
 
 
 def _from_shape(relations: Relations, verb: Verb, view: View, shape: Shape) -> RuleText:
     rule = _from_box(relations, verb, view, shape.box)
-    holes = sorted(_from_box(relations, verb, view, hole) for hole in shape.holes)
+    holes = [_from_box(relations, verb, view, hole) for hole in shape.holes]
     return rule._replace(exceptions=(*rule.exceptions, *holes))
 
 
