@@ -54,7 +54,7 @@ def try_input(folder: Path, data: bytes) -> None:
         span = fault.diagnostics[0].span
         assert 0 <= span.start <= span.end <= len(span.source.text)
         return
-    (folder / "printed.dtd").write_bytes(print_dtd(schema).encode())
+    (folder / "printed.dtd").write_bytes(b"<!-- never empty -->" + print_dtd(schema).encode())
     assert read(folder, "printed.dtd").productions == schema.productions
 
 

@@ -179,7 +179,9 @@ def test_a_catalog_xml_of_another_kind_is_just_a_file(project, other):
     ("name", "code"), [("gone.xml", "unreadable-file"), ("books.xml", "invalid-catalog")]
 )
 def test_a_named_catalog_must_be_one(project, name, code):
-    fault = refusal(read, project, "", {"books.xml": "<catalog/>"}, catalogs=[project / name])
+    fault = refusal(
+        read, project, "<!---->", {"books.xml": "<catalog/>"}, catalogs=[project / name]
+    )
     assert fault.code == code
 
 

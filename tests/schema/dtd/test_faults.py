@@ -67,6 +67,8 @@ def test_an_undeclared_entity_in_an_internal_subset(here, subset):
         ('<!ENTITY % a "&#37;a;">', "refers to itself"),
         (module("main.dtd").replace("\n", ""), "includes itself"),
         ('<!ENTITY % f SYSTEM "main.dtd"><!ATTLIST a %f;>', "external parameter entity"),
+        ("<!ELEMENT\xa0a EMPTY>", "no-break space"),
+        ("<!ELEMENT a EMPTY 本>", "unexpected `本`"),
         ("<html/>", "no DOCTYPE"),
     ],
 )
@@ -74,6 +76,10 @@ def test_a_syntax_error_names_its_cause_and_line(here, text, cause):
     fault = refusal(read, here, "<!-- é -->\n" + text)
     assert (fault.code, fault.span.location.line) == ("schema-syntax", 2)
     assert cause in fault.message
+
+
+def test_an_empty_file_is_no_schema(here):
+    assert refusal(read, here, "\n").message == "the file is empty"
 
 
 def test_a_duplicate_element_shows_both_declarations(here):

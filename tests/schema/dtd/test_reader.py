@@ -137,6 +137,11 @@ def test_text_that_only_looks_like_a_fault(here, inert):
     assert list(read(here, inert + ELEMENT).elements) == ["a"]
 
 
+def test_an_empty_module_adds_nothing_to_a_value(here):
+    text = module("empty.ent") + '<!ENTITY % name "a%module;b"><!ELEMENT %name; EMPTY>'
+    assert list(read(here, text, {"empty.ent": ""}).elements) == ["ab"]
+
+
 def test_an_external_entity_reaches_a_model_through_a_value(here):
     text = '<!ENTITY % fill SYSTEM "f.ent"><!ENTITY % copy "%fill;"><!ELEMENT a (%copy;)>'
     assert children(read(here, text, {"f.ent": "b | c"}), "a") == {"b", "c"}

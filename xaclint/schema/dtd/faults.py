@@ -141,13 +141,20 @@ def _unexpected(reason: str, at: Span, values: dict[str, str]) -> tuple[str, ...
         return (f"the text of `{found}` does not fit here: `{value}`",)
     if reason not in (errors.XML_ERROR_SYNTAX, errors.XML_ERROR_INVALID_TOKEN):
         return (reason,)
-    if found[0].isascii() and found[0].isprintable() and found.strip():
-        return (f"unexpected `{found[:40]}`",)
-    character = f"the character U+{ord(found[0]):04X}"
-    if found[0].isalpha():
-        return (
-            f"{character} (`{found[0]}`) is not allowed here",
-            "note: names follow the fourth edition of XML 1.0; the characters that the fifth"
-            " edition adds are not supported",
-        )
-    return ("unexpected white space" if found[0] in " \t\r\n" else f"{character} is out of place",)
+    first = found[0]
+    if (
+        first.isprintable()
+        and first != " "
+        and (first.isascii() or reason == errors.XML_ERROR_SYNTAX)
+    ):
+        return (f"unexpected `{found.splitlines()[0][:40]}`",)
+    if first in " \t\r\n":
+        return ("unexpected white space",)
+    from unicodedata import name
+
+    character = f"U+{ord(first):04X} ({name(first, 'no name').lower()})"
+    note = (
+        "note: names follow the fourth edition of XML 1.0; the characters that the fifth edition"
+        " adds are not supported"
+    )
+    return (f"the character {character} is not allowed here", *([note] if first.isalpha() else []))

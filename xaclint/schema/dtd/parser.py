@@ -13,6 +13,9 @@ from xaclint.schema.dtd.prolog import STUB, document_prolog, is_document
 from xaclint.schema.resolve import Resolver
 from xaclint.source import Source, Span
 
+# Expat crashes when a module of no bytes is read into an entity's value. This adds no text.
+_EMPTY_MODULE = b'<?xml version="1.0" encoding="UTF-8"?>'
+
 
 def parse(entry: Source, resolver: Resolver) -> Declarations:
     parser = _Parser(entry, resolver)
@@ -154,7 +157,7 @@ class _Parser:
         self.included.append(source)
         self.depth += 1
         try:
-            self.feed(self.file.data)
+            self.feed(self.file.data or _EMPTY_MODULE)
         finally:
             self.depth -= 1
             self.file.close()

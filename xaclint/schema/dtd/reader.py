@@ -17,6 +17,8 @@ _ANY = ("ANY",)
 
 
 def read_dtd(entry: Source, resolver: Resolver) -> Schema:
+    if not entry.text.strip():
+        raise InputError(error("schema-syntax", "the file is empty", entry.span()))
     found = parse(entry, resolver)
     productions, origins = lower(_models(found))
     elements = {element.key: element for element in _elements(found)}
