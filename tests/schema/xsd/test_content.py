@@ -145,6 +145,16 @@ def test_open_content(mode, replaces):
     assert ("replace a with g in r" in operations(schema)) == replaces
 
 
+def test_defaults_for_every_type():
+    schema = read(
+        "<xs:defaultOpenContent><xs:any/></xs:defaultOpenContent>"
+        '<xs:attributeGroup name="A"><xs:attribute name="x"/></xs:attributeGroup>'
+        + element("r", sequence(text("a"))),
+        root='defaultAttributes="A"',
+    )
+    assert {"insert r in r", "set x in r"} <= operations(schema)
+
+
 def test_model_depth_is_bounded():
     nested = f"<xs:sequence {OPTIONAL}>" * 101 + text("a") + "</xs:sequence>" * 101
     assert "limit-exceeded" in refusal(element("r", nested))

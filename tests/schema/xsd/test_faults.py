@@ -57,6 +57,8 @@ def test_unknown_name_gets_a_hint():
         element("a", sequence("\n", text("b", 'minOccurs="2"'))),
         text("a") + "\n" + element("a"),
         "\n" + derived("T", "T"),
+        '<xs:complexType name="C"/>\n<xs:simpleType name="T"><xs:restriction base="C">'
+        '<xs:length value="1"/></xs:restriction></xs:simpleType>',
         '\n<xs:group name="G">' + sequence('<xs:group ref="G"/>') + "</xs:group>",
         "\n" + text("a", 'substitutionGroup="a"'),
         "\n" + text("a", 'substitutionGroup="b"') + text("b", 'substitutionGroup="a"'),
@@ -97,6 +99,13 @@ def test_long_chain_of_definitions_is_refused():
     assert "limit-exceeded" in refusal(types + '<xs:complexType name="T600"/>')
 
 
+def test_unions_that_double_are_bounded():
+    union = '<xs:simpleType name="U{}"><xs:union memberTypes="{}"/></xs:simpleType>'
+    unions = [union.format(n + 1, f"U{n} U{n}") for n in range(40)]
+    user = '<xs:element name="r" type="U40" default="x"/>'
+    assert "limit-exceeded" in refusal(union.format(0, "xs:int") + "".join(unions) + user)
+
+
 SOUND = (
     '<xs:simpleType name="S"><xs:restriction base="xs:int"><xs:minInclusive value="3"/>'
     "</xs:restriction></xs:simpleType>"
@@ -133,5 +142,6 @@ def test_damaged_schemas_load_or_are_refused():
             Grammar(load()).space()
             outcomes.add("read")
         except InputError as fault:
+            assert not re.search(r"0x\w{6}|<class", str(fault))
             outcomes.add(fault.diagnostics[0].code)
     assert outcomes == {"read", "schema-syntax", "unresolved-reference"}

@@ -2,8 +2,8 @@ import pytest
 
 from tests.schema.xsd.helpers import assert_instances_validate, attributes, element, read
 
-BUILT_IN = """anySimpleType string normalizedString token language Name NCName NMTOKEN NMTOKENS QName
-anyURI boolean decimal float double integer long int short byte nonNegativeInteger
+BUILT_IN = """anySimpleType string normalizedString token language Name NCName NMTOKEN NMTOKENS
+QName anyURI boolean decimal float double integer long int short byte nonNegativeInteger
 positiveInteger nonPositiveInteger negativeInteger unsignedLong unsignedByte duration dateTime date
 time gYearMonth gYear gMonthDay gMonth gDay hexBinary base64Binary"""
 
@@ -115,7 +115,8 @@ def test_attribute_kinds_and_dtd_types():
             "r",
             '<xs:attribute name="id" type="xs:ID"/><xs:attribute name="to" type="xs:IDREFS"/>'
             f'<xs:attribute name="code">{restriction("IDREF", pattern="K[0-9]+")}</xs:attribute>'
-            f'<xs:attribute name="side" default="b">{restriction("token", enumeration=["a", "b"])}</xs:attribute>',
+            '<xs:attribute name="side" default="b">'
+            f"{restriction('token', enumeration=['a', 'b'])}</xs:attribute>",
         )
     )
     found = attributes(schema, "r")

@@ -4,27 +4,16 @@ import warnings
 from copy import copy
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
-from xml.etree.ElementTree import Element as Node
 
 import xmlschema
 from xmlschema import XMLResource, XMLSchemaBase, XsdGlobals
-from xmlschema.validators import XsdBuilders
 
 from xaclint import limits
-from xaclint.diagnostics import Diagnostic, InputError, error
+from xaclint.diagnostics import InputError, error
 from xaclint.schema.xsd.assembly import IMPORT, Assembly
 from xaclint.schema.xsd.document import Document
 from xaclint.schema.xsd.faults import find_faults
-from xaclint.schema.xsd.matching import PatternFacets
 from xaclint.schema.xsd.names import XS
-
-
-class Version11(xmlschema.XMLSchema11):
-    builders = XsdBuilders(None, PatternFacets)
-
-
-class Version10(xmlschema.XMLSchema10):
-    builders = XsdBuilders(None, PatternFacets)
 
 
 class _Resource(XMLResource):
@@ -73,10 +62,7 @@ def build(assembly: Assembly, version: type[XMLSchemaBase]) -> XsdGlobals:
         raise
     except Exception as fault:  # on an invalid schema, lax mode can fail with any exception
         crash = fault
-    faults = find_faults(assembly, maps, complete=crash is None)
-    if crash is not None and not faults:
-        faults = [_unbuildable(assembly, crash)]
-    if faults:
+    if faults := find_faults(assembly, maps, crash):
         raise InputError(*faults)
     return maps
 
@@ -102,11 +88,3 @@ def _connect(assembly: Assembly, schemas: dict[int, Any]) -> None:
         schemas[referrer].includes[node.get("schemaLocation")] = schemas[target]
         if kind != "include" and getattr(schemas[target], kind) is None:
             setattr(schemas[target], kind, schemas[referrer])
-
-
-def _unbuildable(assembly: Assembly, crash: Exception) -> Diagnostic:
-    spans = assembly.spans()
-    node: Node | None = getattr(crash, "elem", None)
-    span = spans[node if node in spans else assembly.documents[0].root]
-    cause = str(getattr(crash, "message", crash)).partition("\n")[0] or type(crash).__name__
-    return error("schema-syntax", f"the schema is not valid: {cause}", span)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from itertools import islice
+from traceback import walk_tb
 from typing import Any
 from xml.etree.ElementTree import Element as Node
 
@@ -12,6 +13,7 @@ from xaclint.diagnostics import Diagnostic, error
 from xaclint.schema.xsd.assembly import Assembly
 from xaclint.schema.xsd.document import Document
 from xaclint.schema.xsd.names import XS, expanded, local_of, namespace_of
+from xaclint.schema.xsd.versions import TOO_WIDE
 from xaclint.source import Span
 from xaclint.wording import suggest
 
@@ -26,6 +28,16 @@ _HARMLESS = re.compile(
 )
 _REDECLARED = re.compile(r"global xs:(\w+) with name='(.*)' is already")
 _CHILD_NUMBER = re.compile(r"(?<=') at position (\d+)")
+_REWORDINGS = (
+    (_CHILD_NUMBER.pattern, ""),
+    (r"Xsd\w+\((?:name|ref)=('[^']*')[^()]*\)", r"\1"),
+    (r"Xsd\w+\(id=\d+\)", "this type"),
+    (r"<Element ('[^']*') at \w+>", r"\1"),
+    (r" for <[\w.]+ object at \w+>", ""),
+    (r"<class '[\w.]*\.Xsd\d*(\w+)'>", r"\1"),
+    (r"invalid literal for int\(\) with base 10: ('.*')", r"\1 is not an integer"),
+    (r"(?<!\w)'([^']*)'", r"`\1`"),
+)
 _TYPE = ("types", "type")
 _REFERENCES = {
     "type": _TYPE,
@@ -43,20 +55,23 @@ _REF_TARGETS = {
 }
 
 
-def find_faults(assembly: Assembly, maps: XsdGlobals, *, complete: bool) -> list[Diagnostic]:
+def find_faults(assembly: Assembly, maps: XsdGlobals, crash: Exception | None) -> list[Diagnostic]:
     """Unknown names come alone, since xmlschema's other complaints mostly follow from them."""
     spans = assembly.spans()
     unknown = (fault for d in assembly.documents for fault in _unknown_names(d, maps, spans))
     if faults := list(islice(unknown, _MOST)):
         return faults
     reported = [fault for schema in maps.iter_schemas() for fault in schema.errors]
-    if complete:
+    if crash is None:
         reported += maps.all_errors
         faults += _attribute_cycles(maps, spans)
     entry = spans[assembly.documents[0].root]
     for fault in reported:
         if not _is_harmless(fault, maps):
-            faults.append(error("schema-syntax", _message(fault), _position(fault, spans) or entry))
+            code = "limit-exceeded" if fault.message == TOO_WIDE else "schema-syntax"
+            faults.append(error(code, _reworded(fault.message), _position(fault, spans) or entry))
+    if crash is not None and not faults:
+        faults.append(_explain_crash(crash, spans, entry))
     order = {source: number for number, source in enumerate(assembly.sources)}
     return sorted(set(faults), key=lambda d: (order[d.span.source], d.span.start, d.message))[
         :_MOST
@@ -134,13 +149,20 @@ def _position(fault: XMLSchemaParseError, spans: Mapping[Any, Span]) -> Span | N
     return spans.get(node)
 
 
-def _message(fault: XMLSchemaParseError) -> str:
+def _explain_crash(crash: Exception, spans: Mapping[Any, Span], entry: Span) -> Diagnostic:
+    """Points at the last component that xmlschema was at work on."""
+    nodes = [getattr(f.f_locals.get("self"), "elem", None) for f, _ in walk_tb(crash.__traceback__)]
+    nodes.append(getattr(crash, "elem", None))
+    span = next((spans[node] for node in reversed(nodes) if node in spans), entry)
+    cause = _reworded(str(getattr(crash, "message", crash)))
+    return error("schema-syntax", cause or "this declaration is not valid", span)
+
+
+def _reworded(message: str) -> str:
     """xmlschema's words, in the form of xaclint's other messages."""
-    if found := _REDECLARED.match(fault.message):
+    if found := _REDECLARED.match(message):
         return f"the {found[1]} `{local_of(found[2])}` is declared twice, in different ways"
-    text = " ".join(fault.message.replace(f"{{{XS}}}", "xs:").split()).rstrip(".:")
-    text = _CHILD_NUMBER.sub("", text)
-    text = re.sub(r"Xsd\w+\((?:name|ref)=('[^']*')[^()]*\)", r"\1", text)
-    text = re.sub(r"<Element ('[^']*') at \w+>", r"\1", text)
-    text = re.sub(r"(?<!\w)'([^']*)'", r"`\1`", text)
-    return text[:1].lower() + text[1:]
+    text = message.partition("\n")[0].replace(f"{{{XS}}}", "xs:").rstrip(".: ")
+    for pattern, replacement in _REWORDINGS:
+        text = re.sub(pattern, replacement, text)
+    return text if text[:2].isupper() else text[:1].lower() + text[1:]

@@ -10,12 +10,13 @@ from xaclint.schema.normal import Particle, lower
 from xaclint.schema.resolve import Resolver
 from xaclint.schema.xsd import particles
 from xaclint.schema.xsd.assembly import Assembly
-from xaclint.schema.xsd.build import Version10, Version11, build
+from xaclint.schema.xsd.build import build
 from xaclint.schema.xsd.components import Components
 from xaclint.schema.xsd.links import Link
 from xaclint.schema.xsd.merge import merge, type_keys
 from xaclint.schema.xsd.names import Prefixes
 from xaclint.schema.xsd.variants import Declarations
+from xaclint.schema.xsd.versions import Version10, Version11
 from xaclint.source import Source
 
 
