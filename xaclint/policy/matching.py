@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from xaclint.policy.model import Name, Rule
-from xaclint.schema.grid import NO_CHILD
 from xaclint.schema.operations import Operations, Table, subtract, unite
 from xaclint.schema.space import Space
 
@@ -53,7 +52,7 @@ def match_fields(space: Space, rule: Rule) -> Operations:
     replacements = expand(rule.replacements, space.tables) if rule.replacements else None
     operations = {}
     for table in _tables(space, rule, names):
-        if mask := _in_table(table, rule, names, replacements) & table.valid:
+        if mask := table.select(rule.verb, names, replacements):
             operations[table.name] = mask
     return operations
 
@@ -71,20 +70,3 @@ def _tables(space: Space, rule: Rule, names: set[str]) -> Sequence[Table]:
         parents = set().union(*(space.parents[key] for key in keys))
         found = {space.grammar.names[key] for key in parents}
     return [space.tables[name] for name in sorted(found)]
-
-
-def _in_table(table: Table, rule: Rule, names: set[str], replacements: set[str] | None) -> int:
-    if rule.verb == "all":
-        return table.valid
-    if rule.verb == "edit":
-        return table.edit
-    if rule.verb == "set":
-        return table.sets(names)
-    grid = table.grid
-    children = grid.vertices(names)
-    if rule.verb == "insert":
-        return grid.rectangle(1 << NO_CHILD, children)
-    if rule.verb == "delete":
-        return grid.rectangle(children, 1 << NO_CHILD)
-    targets = grid.children if replacements is None else grid.vertices(replacements)
-    return grid.rectangle(children, targets)

@@ -29,6 +29,14 @@ class Rule(NamedTuple):
     reason: str | None = None
     keep: bool = False
 
+    @property
+    def summary(self) -> str:
+        """The rule's own fields on one line, the same however the file lays them out."""
+        fields = {self.verb: self.names, "with": self.replacements, "in": self.parents}
+        lists = {key: sorted({name.text for name in names}) for key, names in fields.items()}
+        texts = {k: v[0] if len(v) == 1 else f"[{', '.join(v)}]" for k, v in lists.items() if v}
+        return "{" + ", ".join(f"{key}: {text}" for key, text in texts.items()) + "}"
+
 
 class Ignore(NamedTuple):
     """One code of a `# xaclint: ignore[code, ...] why` comment."""

@@ -94,7 +94,7 @@ class Automaton:
         for state, moves in enumerate(self.moves):
             for group, target in moves.items():
                 incoming[target].append((state, group))
-        slots = set()
+        slots: set[int] = set()
         # A smaller set of states gives smaller slots, here and further back.
         endings = _Antichain()
         pending = [self.accepting]

@@ -1,8 +1,8 @@
 """An element's child lists as a regular expression over names, read off the normal form."""
 
-from collections import defaultdict
 from typing import Literal, NamedTuple
 
+from xaclint.schema.instances import instance_costs
 from xaclint.schema.model import Production, Schema
 
 # A repeat with more room than this counts as unbounded. That only adds lists, so it hides no
@@ -23,32 +23,12 @@ class Expression(NamedTuple):
 NOTHING = Expression("sequence")
 
 
-def finite_types(schema: Schema) -> set[str]:
-    """The elements and helpers that have a finite instance."""
-    users: dict[str, list[str]] = defaultdict(list)
-    missing: dict[str, int] = {}
-    found = []
-    for key, (kind, parts, low, _) in schema.productions.items():
-        if kind == "star" or low == 0 or (kind != "choice" and not parts):
-            found.append(key)
-            continue
-        missing[key] = 1 if kind == "choice" else len(parts)
-        for part in parts:
-            users[part].append(key)
-    for key in found:
-        for user in users.get(key, ()):
-            missing[user] -= 1
-            if missing[user] == 0:
-                found.append(user)
-    return set(found)
-
-
 class Expander:
     """Erases the helpers, and leaves out whatever has no finite instance."""
 
     def __init__(self, schema: Schema):
         self.productions = schema.productions
-        self.finite = finite_types(schema)
+        self.finite = set(instance_costs(schema, lambda _: 1))
         self.names = {k: e.name for k, e in schema.elements.items() if k in self.finite}
         self._children: set[str] = set()
 

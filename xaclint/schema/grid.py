@@ -61,6 +61,10 @@ class Grid:
         data = (mask & self.everything).to_bytes(width * self.size, "little")
         return [int.from_bytes(data[i : i + width], "little") for i in range(0, len(data), width)]
 
+    def deleted(self, mask: int) -> int:
+        """The children whose delete is in the mask."""
+        return mask_of(vertex for vertex, row in enumerate(self.rows(mask)) if row >> NO_CHILD & 1)
+
     def pack(self, rows: Iterable[int]) -> int:
         width = self._row_bytes
         return int.from_bytes(b"".join([row.to_bytes(width, "little") for row in rows]), "little")

@@ -61,6 +61,21 @@ class Table:
         """The attributes whose `set` is in the mask."""
         return [self.attributes[n] for n in members(mask >> (self.grid.bit_count + 1))]
 
+    def select(self, verb: str, names: set[str], replacements: set[str] | None) -> int:
+        """The valid operations with a rule's verb and names. No `replacements` means any."""
+        grid = self.grid
+        if verb in ("all", "edit"):
+            return self.valid if verb == "all" else self.valid & self.edit
+        if verb == "set":
+            return self.valid & self.sets(names)
+        children = grid.vertices(names)
+        if verb == "insert":
+            return self.valid & grid.rectangle(1 << NO_CHILD, children)
+        if verb == "delete":
+            return self.valid & grid.rectangle(children, 1 << NO_CHILD)
+        targets = grid.children if replacements is None else grid.vertices(replacements)
+        return self.valid & grid.rectangle(children, targets)
+
     def bit(self, operation: Operation) -> int:
         """The operation's bit, or 0 when it is not valid."""
         if operation.verb == "edit":

@@ -105,10 +105,10 @@ class Space:
         self.grammar = grammar
         self.schema = grammar.schema
         self.roots = roots
-        occurring = _spread(roots, grammar.children)
+        self.depth = _spread(roots, grammar.children)
         by_name: dict[str, list[str]] = defaultdict(list)
         for key, name in grammar.names.items():
-            if key in occurring:
+            if key in self.depth:
                 by_name[name].append(key)
         self.named = {name: grammar.types(tuple(keys)) for name, keys in by_name.items()}
         self.types = {t.element.key: t for types in self.named.values() for t in types}
@@ -130,6 +130,16 @@ class Space:
     @cached_property
     def attribute_names(self) -> frozenset[str]:
         return frozenset().union(*(table.attributes for table in self.tables.values()))
+
+    @cached_property
+    def emptying(self) -> Mapping[str, str]:
+        """For each type that has one, the attribute that marks it as having no content."""
+        return {
+            key: attribute.name
+            for key, element_type in self.types.items()
+            for attribute in element_type.element.attributes
+            if attribute.effect == "empties"
+        }
 
     def below(self, keys: Iterable[str]) -> dict[str, int]:
         """The types at or below these, each with its distance."""

@@ -1,0 +1,1 @@
+"""Real documents that show a route at work."""

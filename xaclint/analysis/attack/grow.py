@@ -1,0 +1,114 @@
+"""Grows the smallest trees around the places that an attack needs."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from xaclint import limits
+from xaclint.analysis.attack.sizes import Sizes
+from xaclint.analysis.attack.tree import Change, Node
+from xaclint.analysis.attack.values import first_text, second_text
+from xaclint.diagnostics import InputError, error
+from xaclint.schema.grid import NO_CHILD
+from xaclint.schema.operations import Operation
+
+
+class Hole(NamedTuple):
+    """A node whose children are valid once something stands at `position`."""
+
+    node: Node
+    position: int
+
+
+class Grower:
+    """`targets` names the nodes, by their order of growth, that get an extra child with an ID."""
+
+    def __init__(self, sizes: Sizes, targets: Sequence[int] = ()):
+        self.sizes = sizes
+        self.space = sizes.space
+        self.targets = targets
+        self.holes = 0
+        self._nodes = 0
+
+    def bare(self, key: str) -> Node:
+        node = Node(self.space.types[key].element)
+        self._nodes += 1
+        if self._nodes > limits.DOCUMENT_ELEMENTS:
+            message = (
+                f"the smallest example passes the limit of {limits.DOCUMENT_ELEMENTS:,} elements"
+            )
+            raise InputError(error("limit-exceeded", message, node.element.span))
+        if node.element.text and node.element.text.required:
+            node.text = first_text(node.element.text)
+        return node
+
+    def smallest(self, key: str) -> Node:
+        nodes = [self.bare(key)]
+        for node in nodes:
+            (children,) = self.sizes.fill(node.element.key, ()) or [[]]
+            node.children = [self.bare(child.key) for child in children]
+            nodes.extend(node.children)
+        return nodes[0]
+
+    def child(self, parent: str, vertex: int) -> Node | None:
+        return None if vertex == NO_CHILD else self.smallest(self.sizes.child(parent, vertex))
+
+    def hole(self, key: str, vertices: Sequence[int]) -> Hole:
+        """A node with a hole that takes any of these vertices."""
+        extras = self.targets.count(self.holes)
+        self.holes += 1
+        own = (tuple(sorted(set(vertices))),)
+        for line in self._lines_to_ids(key) if extras else ():
+            extra = ((self._vertex(key, line[0]),),)
+            for before in range(extras + 1):
+                holes = extra * before + own + extra * (extras - before)
+                if self.sizes.fill(key, holes):
+                    return self._around(key, holes, before, line)
+        return self._around(key, own, 0, [])
+
+    def _around(
+        self, key: str, holes: tuple[tuple[int, ...], ...], own: int, extra: Sequence[str]
+    ) -> Hole:
+        node, position = self.bare(key), 0
+        for number, run in enumerate(self.sizes.fill(key, holes) or ()):
+            node.children += [self.smallest(child.key) for child in run]
+            if number == own:
+                position = len(node.children)
+            elif number < len(holes):
+                holder, _ = Grower(self.sizes).wrap(extra, self.smallest(extra[-1]))
+                node.children.append(holder)
+        return Hole(node, position)
+
+    def _lines_to_ids(self, key: str) -> list[list[str]]:
+        types = self.space.types
+        goals = {
+            k for k in types if any(a.values.kind == "id" for a in types[k].element.attributes)
+        }
+        above = self.space.above(goals)
+        children = sorted(types[key].children & above.keys(), key=lambda k: (above[k], k))
+        return [self.space.descent(child, above) for child in children]
+
+    def _vertex(self, parent: str, child: str) -> int:
+        return self.space.types[parent].table.grid.vertex[self.space.grammar.names[child]]
+
+    def wrap(self, line: Sequence[str], node: Node) -> tuple[Node, tuple[int, ...]]:
+        """Puts a node at the end of a line of descent. Gives the top, and the path down to it."""
+        path = []
+        for key in reversed(line[:-1]):
+            parent, position = self.hole(key, [self._vertex(key, node.element.key)])
+            parent.children.insert(position, node)
+            path.append(position)
+            node = parent
+        return node, tuple(reversed(path))
+
+    def subject(self, key: str, operation: Operation) -> tuple[Node, Change]:
+        """An element on which an operation can be done, and that operation as a change to it."""
+        pair = self.space.types[key].table.pair(operation)
+        node, position = self.hole(key, pair or [NO_CHILD])
+        if pair:
+            if old := self.child(key, pair[0]):
+                node.children.insert(position, old)
+            return node, Change(operation, (), position, self.child(key, pair[1]))
+        if operation.verb == "edit" and node.element.text:
+            node.text = first_text(node.element.text, for_edit=True)
+            return node, Change(operation, (), text=second_text(node.element.text))
+        return node, Change(operation, (), attributes={})

@@ -1,0 +1,184 @@
+"""Bypasses by cause: one for each deny rule and code, or each allow rule under `default: deny`."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import NamedTuple
+
+from xaclint.analysis import graph
+from xaclint.analysis.consistency import Analysis
+from xaclint.analysis.routes import CODES, Code, Goals, Route, Router, goals_by_code, shortest
+from xaclint.bits import lowest, members
+from xaclint.policy.model import Rule
+from xaclint.policy.permissions import Permissions
+from xaclint.schema.grid import Pair
+from xaclint.schema.operations import Operation, Operations, intersect, subtract, unite
+
+
+class Example(NamedTuple):
+    """One operation and the route to it."""
+
+    operation: Operation
+    route: Route
+    descent: tuple[str, ...]
+    """From the rebuilt child down to the operation's element. Empty for a chain."""
+
+
+class Bypass(NamedTuple):
+    code: Code
+    rule: Rule
+    by_default: bool
+    """Whether only `default: deny` denies the operations; `rule` then opens the routes."""
+    operations: Operations
+    routes: Mapping[str, Goals]
+    """By the key of their parent."""
+    example: Example
+
+
+def find_bypasses(permissions: Permissions, analysis: Analysis) -> list[Bypass]:
+    finder = Finder(analysis)
+    by_default = subtract(permissions.denied, permissions.denied_by_rule)
+    found = []
+    for code in CODES:
+        leaked = analysis.undecided if code == "possible-bypass" else analysis.bypassed
+        for rule, operations in permissions.deny_rules:
+            denied = intersect(operations, leaked)
+            if routes := finder.routes(code, denied):
+                found.append(finder.bypass(code, rule, denied, routes, by_default=False))
+        denied = intersect(by_default, leaked)
+        for rule, routes in _by_opening_rule(finder, permissions, code, denied).items():
+            found.append(finder.bypass(code, rule, denied, routes, by_default=True))
+    return found
+
+
+class Finder:
+    """Finds the routes to any set of operations."""
+
+    def __init__(self, analysis: Analysis):
+        self.analysis = analysis
+        self.space = analysis.space
+        self.router = cache(self._make_router)
+        self._above = cache(self.space.above)
+        self._goals = cache(self._find_goals)
+        self._holding = cache(self._find_holding)
+
+    def _make_router(self, key: str) -> Router:
+        parent = self.space.types[key]
+        granted = self.analysis.allowed[parent.table.name]
+        return Router(parent.automaton, self.analysis.local[key], granted)
+
+    def route(self, code: Code, key: str, goal: Pair) -> Route:
+        router = self.router(key)
+        return Route(code, key, goal, router.steps(code, goal), router.local.walks.get(goal))
+
+    def _find_goals(self, code: Code) -> dict[str, Goals]:
+        goals = {key: goals_by_code(local, code) for key, local in self.analysis.local.items()}
+        return {key: found for key, found in goals.items() if any(found)}
+
+    def _find_holding(self, key: str, owners: frozenset[str]) -> int:
+        """The children of this parent that can hold one of these types, or be one."""
+        return self.space.child_vertices(key, self._above(owners))
+
+    def routes(self, code: Code, operations: Operations) -> dict[str, Goals]:
+        routes = {}
+        owners = frozenset(self.space.owners(operations))
+        for key, (pairs, children) in self._goals(code).items() if operations else ():
+            pairs &= operations.get(self.space.types[key].table.name, 0)
+            children = children and children & self._holding(key, owners)
+            if pairs or children:
+                routes[key] = Goals(pairs, children)
+        return routes
+
+    def bypass(
+        self,
+        code: Code,
+        rule: Rule,
+        denied: Operations,
+        routes: Mapping[str, Goals],
+        *,
+        by_default: bool,
+    ) -> Bypass:
+        space = self.space
+        rebuilt: set[str] = set()
+        for key, goals in routes.items():
+            if goals.children and not rebuilt >= space.types[key].children:
+                rebuilt.update(space.child_keys(key, goals.children))
+        chained = [{space.types[key].table.name: g.pairs} for key, g in routes.items() if g.pairs]
+        operations = intersect(denied, unite([space.operations_on(space.below(rebuilt)), *chained]))
+        example = self.example(code, operations, routes)
+        return Bypass(code, rule, by_default, operations, routes, example)
+
+    def example(self, code: Code, operations: Operations, routes: Mapping[str, Goals]) -> Example:
+        """The route with the fewest steps, and among those the one nearest to its operation."""
+        above = self._above(frozenset(self.space.owners(operations)))
+        nearest = self._nearest_first(routes, above)
+        route = shortest(self.route(code, key, goal) for key, goal in nearest)
+        return self.example_on(route, operations)
+
+    def example_on(self, route: Route, operations: Operations) -> Example:
+        if not route.rebuilds:
+            return Example(self.space.types[route.parent].table.step(route.goal), route, ())
+        above = self._above(frozenset(self.space.owners(operations)))
+        children = self.space.child_keys(route.parent, 1 << route.goal[0])
+        _, child = min((above[key], key) for key in children if key in above)
+        descent = self.space.descent(child, above)
+        _, table, _, _, valid = self.space.types[descent[-1]]
+        return Example(table.first(operations[table.name] & valid), route, tuple(descent))
+
+    def _nearest_first(
+        self, routes: Mapping[str, Goals], above: Mapping[str, int]
+    ) -> Iterator[tuple[str, Pair]]:
+        for key, goals in routes.items():
+            yield from ((key, pair) for pair in self.space.types[key].table.grid.pairs(goals.pairs))
+        depth = self.space.depth
+        for child in sorted(above, key=lambda key: (above[key], depth[key], key)):
+            name = self.space.grammar.names[child]
+            parents = routes.keys() & self.space.parents[child]
+            for key in sorted(parents, key=lambda key: (depth[key], key)):
+                vertex = self.space.types[key].table.grid.vertex[name]
+                if routes[key].children >> vertex & 1:
+                    yield key, (vertex, vertex)
+
+
+def _by_opening_rule(
+    finder: Finder, permissions: Permissions, code: Code, denied: Operations
+) -> dict[Rule, dict[str, Goals]]:
+    """Shares the routes out among the allow rules that grant their first steps."""
+    shares: dict[Rule, dict[str, Goals]] = {}
+    for key, goals in finder.routes(code, denied).items():
+        router, name = finder.router(key), finder.space.grammar.names[key]
+        grants = permissions.grants(name)
+        rows = [router.grid.rows(mask & permissions.allowed[name]) for _, mask in grants]
+        pairs: dict[int, list[int]] = {}
+        children: dict[int, int] = {}
+        for source, targets, number in _openings(router, code, goals, rows):
+            if targets == 1 << source:
+                children[number] = children.get(number, 0) | targets
+            else:
+                pairs.setdefault(number, [0] * router.grid.size)[source] |= targets
+        for number in sorted({*pairs, *children}):
+            share = Goals(router.grid.pack(pairs.get(number, ())), children.get(number, 0))
+            shares.setdefault(grants[number][0], {})[key] = share
+    return shares
+
+
+def _openings(
+    router: Router, code: Code, goals: Goals, rules: list[list[int]]
+) -> Iterator[tuple[int, int, int]]:
+    """Each source with some of its targets, and the number of a rule that opens routes to them."""
+
+    def opening(goal: Pair) -> int:
+        source, target = router.steps(code, goal)[0]
+        return next(number for number, rows in enumerate(rules) if rows[source] >> target & 1)
+
+    for child in members(goals.children):
+        yield child, 1 << child, opening((child, child))
+    for source, targets in enumerate(router.grid.rows(goals.pairs)):
+        slots = [slot for slot in router.automaton.slots if slot >> source & 1]
+        while targets:
+            number = opening((source, lowest(targets)))
+            opened = 1 << lowest(targets)
+            # One route stands for all that start under the same rule: there can be millions.
+            for slot in slots:
+                opened |= graph.reachable(router.rows, rules[number][source], slot, targets)
+            yield source, opened, number
+            targets &= ~opened

@@ -1,0 +1,94 @@
+"""How allowed steps achieve one operation, or why they cannot."""
+
+from typing import NamedTuple
+
+from xaclint.analysis.attack.build import Attack, build_attack
+from xaclint.analysis.bypasses import Finder
+from xaclint.analysis.consistency import Analysis, Verdict
+from xaclint.analysis.routes import CODES, Route
+from xaclint.diagnostics import UsageError
+from xaclint.policy.permissions import Permissions
+from xaclint.policy.reasons import declared, why_invalid
+from xaclint.schema.operations import Operation, parse_operation
+from xaclint.wording import join, suggest
+
+
+class Explanation(NamedTuple):
+    permissions: Permissions
+    operation: Operation
+    verdict: Verdict
+    attack: Attack | None = None
+    why_not: str = ""
+
+    @property
+    def status(self) -> str:
+        permissions, space = self.permissions, self.permissions.space
+        if not space.holds(space.valid, self.operation):
+            return "invalid"
+        if space.holds(permissions.allowed, self.operation):
+            return "allow"
+        return "deny" if space.holds(permissions.denied, self.operation) else "unset"
+
+
+def explain(permissions: Permissions, spelling: str) -> Explanation:
+    operation = parse_operation(spelling)
+    if operation is None:
+        forms = (
+            "`insert B in A`, `delete B in A`, `replace B with C in A`, `edit A` or `set x in A`"
+        )
+        raise UsageError(f"`{spelling}` is not an operation; write {forms}")
+    space = permissions.space
+    analysis = Analysis(space, permissions.allowed, permissions.denied)
+    if not space.holds(space.valid, operation):
+        return Explanation(permissions, operation, "no", why_not=_why_invalid(analysis, operation))
+    if space.holds(permissions.allowed, operation):
+        return Explanation(permissions, operation, "yes", build_attack(space, operation, None))
+    verdict = analysis.verdict(operation)
+    if verdict == "no":
+        return Explanation(permissions, operation, "no", why_not=_why_not(analysis, operation))
+    route = best_route(Finder(analysis), operation)
+    if verdict == "yes":
+        return Explanation(permissions, operation, "yes", build_attack(space, operation, route))
+    table = space.types[route.parent].table
+    steps = ", then ".join(f"`{table.step(pair)}`" for pair in route.steps)
+    why = (
+        f"the steps {steps} might achieve it; for the content model of `{table.name}` "
+        "no document was found on which they do, and no proof that none exists"
+    )
+    return Explanation(permissions, operation, "maybe", why_not=why)
+
+
+def best_route(finder: Finder, operation: Operation) -> Route:
+    """To an operation that is not allowed, but is or may be achieved. Proved routes come first."""
+    wanted = {operation.element: finder.space.tables[operation.element].bit(operation)}
+    examples = [
+        finder.example(code, wanted, routes)
+        for code in CODES
+        if (routes := finder.routes(code, wanted))
+    ]
+    return min(
+        examples,
+        key=lambda e: (e.route.code == "possible-bypass", len(e.route.steps), len(e.descent)),
+    ).route
+
+
+def _why_invalid(analysis: Analysis, operation: Operation) -> str:
+    space = analysis.space
+    verb, element, name, replacement = operation
+    for word in (element, replacement, "" if verb == "set" else name):
+        if word and not declared(space, word):
+            return f"the schema declares no element `{word}`{suggest(word, space.tables)}"
+    if verb == "edit":
+        return why_invalid(space, verb, element).text
+    return why_invalid(space, verb, name, element, replacement).text
+
+
+def _why_not(analysis: Analysis, operation: Operation) -> str:
+    element = operation.element
+    reasons = ["it is not allowed"]
+    if operation.verb not in ("edit", "set"):
+        reasons.append(f"no allowed steps on the children of a valid `{element}` add up to it")
+    reasons.append(
+        f"neither `{element}` nor anything that holds it can be taken out and put back changed"
+    )
+    return join(reasons)
