@@ -1,0 +1,115 @@
+"""Runs a strategy on each element that has a finding."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import NamedTuple
+
+from xaclint.analysis.consistency import Analysis
+from xaclint.diagnostics import Diagnostic, InputError, Related, error
+from xaclint.policy.permissions import Permissions
+from xaclint.repair.lower_bound import lower_bound
+from xaclint.repair.minimum import Solution, estimate, minimum
+from xaclint.repair.naive import naive
+from xaclint.repair.options import Options
+from xaclint.repair.problem import Problem, Violation, problems
+from xaclint.repair.seal import seal
+from xaclint.repair.setcover import setcover
+from xaclint.schema.operations import Operations, subtract, unite
+from xaclint.wording import quoted
+
+
+class Withdrawal(NamedTuple):
+    operations: Operations
+    lower_bound: int
+    problems: Mapping[str, Problem]
+    """Those of the first round. Empty if there had to be more rounds."""
+
+
+def withdraw(
+    permissions: Permissions, analysis: Analysis, strategy: str, options: Options
+) -> Withdrawal:
+    """Raises `InputError` when rules marked `keep` leave no repair.
+
+    Types that share a name share their rules, so a withdrawal can mark a type that had no
+    finding. Otherwise one round is enough.
+    """
+    solver = cache(_solver(strategy, options))
+    result = Withdrawal({}, 0, {})
+    while found := problems(analysis, total=permissions.total, locked=permissions.kept):
+        _check_locks(permissions, analysis, found)
+        solutions = {}
+        for number, (name, problem) in enumerate(found.items(), 1):
+            options.progress(f"{strategy}: {name} ({number} of {len(found)})")
+            solutions[name] = solver(problem)
+        withdrawn = {name: found[name].allowed & ~kept for name, (kept, _) in solutions.items()}
+        if result.operations:
+            result = Withdrawal(unite([result.operations, withdrawn]), result.lower_bound, {})
+        else:
+            result = Withdrawal(withdrawn, sum(s.lower_bound for s in solutions.values()), found)
+        if len(analysis.space.types) == len(analysis.space.tables) or not any(withdrawn.values()):
+            break
+        denied = unite([analysis.denied, withdrawn]) if permissions.total else analysis.denied
+        analysis = Analysis(analysis.space, subtract(analysis.allowed, withdrawn), denied)
+    return result
+
+
+def _solver(strategy: str, options: Options) -> Callable[[Problem], Solution]:
+    def exact(problem: Problem) -> Solution:
+        return minimum(problem, options.effort, options.justifications)
+
+    def sealed(problem: Problem) -> int:
+        rest = seal(problem)
+        return rest.allowed if rest.is_repaired(rest.allowed) else exact(rest).kept
+
+    if strategy in ("minimum", "estimate"):
+        return exact if strategy == "minimum" else estimate
+    heuristics: dict[str, Callable[[Problem], int]] = {
+        "naive": naive,
+        "setcover": lambda problem: setcover(problem, options.justifications),
+        "seal": sealed,
+    }
+    return lambda problem: Solution(heuristics[strategy](problem), lower_bound(problem))
+
+
+def _check_locks(
+    permissions: Permissions, analysis: Analysis, found: Mapping[str, Problem]
+) -> None:
+    conflicts = [
+        _conflict(permissions, analysis, name, violation)
+        for name, problem in found.items()
+        if problem.locked and (violation := next(problem.violations(problem.locked), None))
+    ]
+    if conflicts:
+        raise InputError(*conflicts)
+
+
+def _conflict(
+    permissions: Permissions, analysis: Analysis, name: str, violation: Violation
+) -> Diagnostic:
+    space = permissions.space
+    table = space.tables[name]
+    source, target = violation.goal
+    if source == target:
+        children = [
+            key for t in space.named[name] for key in space.child_keys(t[0].key, 1 << source)
+        ]
+        nearest = min(
+            (key for key in children if key in analysis.marked), key=analysis.marked.__getitem__
+        )
+        owner = space.types[space.descent(nearest, analysis.marked)[-1]]
+        operation = owner.table.first(analysis.denied[owner.table.name] & owner.valid)
+    else:
+        operation = table.step(violation.goal)
+    steps = table.grid.mask(violation.steps)
+    keeps = [(rule, mask) for rule, mask in permissions.grants(name) if rule.keep]
+    direct = [rule for rule, mask in keeps if mask & steps]
+    whole = not steps & ~permissions.kept[name]
+    related = [Related("kept here", rule.span) for rule in (direct if whole else dict(keeps))]
+    deny, default = permissions.denying_rule(operation), permissions.policy.default
+    span = deny.span if deny else default.span if default else related[0].span
+    route = quoted(dict.fromkeys(map(table.step, violation.steps)))
+    message = (
+        f"no repair is left: `{operation}` is bypassed by {route}, which `keep: true` protects"
+    )
+    note = "help: drop a `keep`, or stop denying it (`--strategy grant`)"
+    return error("unrepairable", message, span, note, related=related)._replace(label="denied here")
