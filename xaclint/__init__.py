@@ -1,1 +1,11 @@
-"""Finds, proves and repairs leaks in write-access policies for XML schemas."""
+"""Finds, proves and repairs leaks in write-access policies for XML schemas.
+
+`__all__` is the whole public API. The function `repair` hides the subpackage of that name as an
+attribute, so its modules are reached with `from xaclint.repair... import`.
+"""
+
+from xaclint.api import check, explain, normalize, repair
+from xaclint.diagnostics import InputError, UsageError
+from xaclint.version import __version__
+
+__all__ = ["InputError", "UsageError", "__version__", "check", "explain", "normalize", "repair"]

@@ -40,6 +40,14 @@ class InputError(Exception):
         return "\n".join(f"{d.span.location}: {d.code} {d.message}" for d in self.diagnostics)
 
 
+class SettingsError(InputError):
+    """A settings or baseline file is at fault, so nothing can be checked."""
+
+
+class UsageError(Exception):
+    """A request that cannot be carried out, such as a path that does not exist."""
+
+
 def error(
     code: str, message: str, span: Span, *notes: str, related: Iterable[Related] = ()
 ) -> Diagnostic:

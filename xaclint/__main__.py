@@ -1,0 +1,3 @@
+from xaclint.cli.main import run
+
+run()

@@ -1,0 +1,102 @@
+"""The public functions. Each returns what its command prints with `--format json`.
+
+They import the engine when called, so that importing the package costs almost nothing.
+"""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from xaclint.diagnostics import UsageError
+from xaclint.repair.options import STRATEGIES, Options, Strategy
+from xaclint.shapes import CheckReport, ExplainReport, RepairReport
+
+if TYPE_CHECKING:
+    from xaclint.project.workspace import Workspace
+
+StrPath = str | PathLike[str]
+Paths = StrPath | Iterable[StrPath]
+_USUAL = Options()
+
+
+def check(
+    paths: Paths = ".",
+    *,
+    baseline: StrPath | None = None,
+    catalogs: Paths = (),
+    allow_paths: Paths = (),
+    cache: bool = True,
+) -> CheckReport:
+    """Checks policies, schemas and folders. Faults in those files are diagnostics in the result."""
+    from xaclint.project import checking
+    from xaclint.project.baseline import read_baseline
+    from xaclint.report.data import check_data
+
+    accepted = read_baseline(Path(baseline)) if baseline else None
+    return check_data(checking.check(_workspace(paths, catalogs, allow_paths, cache), accepted))
+
+
+def repair(
+    paths: Paths = ".",
+    *,
+    strategy: Strategy = _USUAL.strategy,
+    justifications: int = _USUAL.justifications,
+    effort: int = _USUAL.effort,
+    write: bool = False,
+    baseline: StrPath | None = None,
+    catalogs: Paths = (),
+    allow_paths: Paths = (),
+    cache: bool = True,
+) -> RepairReport:
+    """Finds a patch for each policy that leaks, and with `write` applies it."""
+    from xaclint.project import checking
+    from xaclint.project.baseline import read_baseline
+    from xaclint.project.repairing import blocking, repair_all
+    from xaclint.report.data import repair_data
+
+    if strategy not in STRATEGIES:
+        raise UsageError(f"`strategy` must be one of {', '.join(STRATEGIES)}")
+    if justifications < 1 or effort < 0:
+        raise UsageError("`justifications` must be 1 or more, and `effort` 0 or more")
+    workspace = _workspace(paths, catalogs, allow_paths, cache)
+    accepted = read_baseline(Path(baseline)) if baseline else None
+    run = checking.check(workspace, accepted, scanned_schemas=False)
+    results = list(
+        repair_all(workspace, run, Options(strategy, justifications, effort), write=write)
+    )
+    return repair_data(results, blocking(run, results), strategy)
+
+
+def explain(
+    policy: StrPath,
+    operation: str,
+    *,
+    catalogs: Paths = (),
+    allow_paths: Paths = (),
+    cache: bool = True,
+) -> ExplainReport:
+    """The documents of an attack on one operation, or why there is none."""
+    from xaclint.analysis import explanation
+    from xaclint.report.data import explain_data
+
+    permissions = _workspace(policy, catalogs, allow_paths, cache).permissions()
+    return explain_data(explanation.explain(permissions, operation))
+
+
+def normalize(
+    schema: StrPath, *, catalogs: Paths = (), allow_paths: Paths = (), cache: bool = True
+) -> str:
+    """The text of a schema as a structured DTD."""
+    from xaclint.schema.printer import print_dtd
+
+    return print_dtd(_workspace(schema, catalogs, allow_paths, cache).grammar().schema)
+
+
+def _workspace(paths: Paths, catalogs: Paths, allowed: Paths, cache: bool) -> "Workspace":
+    from xaclint.project.workspace import Workspace
+
+    def listed(given: Paths) -> list[Path]:
+        return [Path(given)] if isinstance(given, str | PathLike) else [*map(Path, given)]
+
+    return Workspace(listed(paths), listed(catalogs), listed(allowed), use_cache=cache)

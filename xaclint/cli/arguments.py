@@ -1,0 +1,170 @@
+"""The command line's grammar."""
+
+import argparse
+from pathlib import Path
+
+from xaclint.repair.options import STRATEGIES, Options
+from xaclint.version import __version__
+
+REPORTS = {
+    "terminal": "terminal",
+    "concise": "concise",
+    "json": "data",
+    "github": "github",
+    "sarif": "sarif",
+    "gitlab": "gitlab",
+    "markdown": "markdown",
+}
+"""Each format of `check`, with its module in `xaclint.report`."""
+
+_EXIT_CODES = """\
+exit codes:
+  0  every policy is consistent, or its findings are accepted
+  1  errors were found
+  2  wrong usage, or xaclint could not run"""
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="xaclint",
+        description="Finds, proves and repairs leaks in write-access policies for XML schemas.",
+        epilog=f"example:\n  xaclint check\n\n{_EXIT_CODES}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="version", version=f"xaclint {__version__}")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary, example, add_arguments in _COMMANDS:
+        command = commands.add_parser(
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=f"example:\n  xaclint {name} {example}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        add_arguments(command)
+        _common(command, reads=name != "rule")
+        command.set_defaults(parser=command)
+    return top
+
+
+def _common(command: argparse.ArgumentParser, *, reads: bool) -> None:
+    add = command.add_argument
+    colors = ("auto", "always", "never")
+    add(
+        "--color",
+        choices=colors,
+        default="auto",
+        help="auto: on a terminal, unless NO_COLOR is set",
+    )
+    if reads:
+        for flag, metavar, text in (
+            ("--catalog", "FILE", "an OASIS catalog to consult first"),
+            ("--allow-path", "PATH", "a file or folder outside the project that may be read"),
+        ):
+            add(flag, action="append", type=Path, default=[], metavar=metavar, help=text)
+        add("--no-cache", action="store_true", help="do not read or write the cache of XSDs")
+
+
+def _paths(command: argparse.ArgumentParser) -> None:
+    text = "policies, schemas or folders (default: the current folder)"
+    command.add_argument("paths", nargs="*", type=Path, metavar="PATH", help=text)
+    command.add_argument(
+        "--baseline", type=Path, metavar="FILE", help="accept the findings in FILE"
+    )
+
+
+def _policy(command: argparse.ArgumentParser) -> None:
+    command.add_argument("policy", type=Path, metavar="POLICY", help="a policy file")
+
+
+def _schema(command: argparse.ArgumentParser) -> None:
+    text = "a DTD, an XSD, or an XML file with a DOCTYPE"
+    command.add_argument("schema", type=Path, metavar="SCHEMA", help=text)
+
+
+def _format(command: argparse.ArgumentParser, *names: str) -> None:
+    command.add_argument("--format", choices=names, default=names[0], help=f"default: {names[0]}")
+
+
+def _check(command: argparse.ArgumentParser) -> None:
+    _paths(command)
+    _format(command, *REPORTS)
+    add = command.add_argument
+    text = "also write a report to a file; may be repeated"
+    add("--report", action="append", type=_report, default=[], metavar="FORMAT=FILE", help=text)
+    text = "accept today's findings by writing them to FILE, or to the file of --baseline"
+    add("--write-baseline", nargs="?", const=True, type=Path, metavar="FILE", help=text)
+    add("--strict", action="store_true", help="fail on warnings too")
+    add("--exit-zero", action="store_true", help="exit with 0 even when there are findings")
+
+
+def _repair(command: argparse.ArgumentParser) -> None:
+    _paths(command)
+    _format(command, "diff", "json")
+    add, usual = command.add_argument, Options()
+    add("--write", action="store_true", help="change the policies instead of printing a patch")
+    text = "default: auto, which is minimum unless its patch is long and seal's is shorter"
+    add("--strategy", choices=STRATEGIES, default=usual.strategy, help=text)
+    text = "routes that setcover keeps for each bypass (default: %(default)s)"
+    add("--justifications", type=_positive, default=usual.justifications, metavar="N", help=text)
+    text = "how hard minimum tries; 0 uses no solver (default: %(default)s)"
+    add("--effort", type=_natural, default=usual.effort, metavar="N", help=text)
+
+
+def _explain(command: argparse.ArgumentParser) -> None:
+    _policy(command)
+    text = "insert B in A, delete B in A, replace B with C in A, edit A, or set x in A"
+    command.add_argument("operation", nargs="+", metavar="OPERATION", help=text)
+    _format(command, "terminal", "json", "xquery")
+    command.add_argument("--out", type=Path, metavar="DIR", help="write the documents to DIR")
+
+
+def _ops(command: argparse.ArgumentParser) -> None:
+    _policy(command)
+    command.add_argument("--in", dest="element", metavar="ELEMENT", help="only this element")
+
+
+def _graph(command: argparse.ArgumentParser) -> None:
+    _ops(command)
+    _format(command, "mermaid", "dot")
+
+
+def _init(command: argparse.ArgumentParser) -> None:
+    _schema(command)
+    command.add_argument("--root", metavar="ELEMENT", help="the documents' root (default: a guess)")
+
+
+def _rule(command: argparse.ArgumentParser) -> None:
+    command.add_argument("code", nargs="?", metavar="CODE", help="without one, list them all")
+
+
+def _report(text: str) -> tuple[str, Path]:
+    name, _, path = text.partition("=")
+    if name not in REPORTS or not path:
+        raise argparse.ArgumentTypeError(f"write FORMAT=FILE, with one of {', '.join(REPORTS)}")
+    return name, Path(path)
+
+
+def _natural(text: str, least: int = 0) -> int:
+    if not text.isdecimal() or not least <= int(text) < 10**9:
+        raise argparse.ArgumentTypeError(f"give a whole number, {least} or more")
+    return int(text)
+
+
+def _positive(text: str) -> int:
+    return _natural(text, 1)
+
+
+_COMMANDS = (
+    ("check", "report the leaks in policies", "policies/ --report sarif=xaclint.sarif", _check),
+    ("repair", "print a patch that closes the leaks", "| git apply", _repair),
+    ("explain", "show an attack on real documents", 'author.xac.yaml "edit title"', _explain),
+    ("ops", "list each operation and whether it can be done", "author.xac.yaml --in paper", _ops),
+    ("complete", "print the least-privilege total policy", "author.xac.yaml", _policy),
+    ("graph", "draw where a policy leaks", "author.xac.yaml --format dot | dot -Tsvg", _graph),
+    ("normalize", "print a schema as a structured DTD", "conference.dtd", _schema),
+    ("init", "print a starter policy", "conference.dtd > author.xac.yaml", _init),
+    ("rule", "describe a diagnostic code", "reinsert-bypass", _rule),
+)

@@ -1,0 +1,71 @@
+"""`xaclint check`."""
+
+import os
+import sys
+from argparse import Namespace
+from importlib import import_module
+from pathlib import Path
+
+from xaclint.cli.arguments import REPORTS
+from xaclint.cli.inputs import workspace
+from xaclint.cli.streams import emit, progress, save, say, screen
+from xaclint.diagnostics import UsageError
+from xaclint.project import checking
+from xaclint.project.results import Run
+from xaclint.report.summary import closing
+from xaclint.report.text import Screen
+from xaclint.source import display_path
+from xaclint.wording import count
+
+
+def check(options: Namespace) -> bool:
+    if options.write_baseline:
+        _write_baseline(options)
+    baseline = None
+    if options.baseline:
+        from xaclint.project.baseline import read_baseline
+
+        baseline = read_baseline(options.baseline)
+    with progress():
+        run = checking.check(workspace(options, *options.paths), baseline)
+        report = _render(options.format, run, screen(sys.stdout, options.color))
+        files = [(path, _render(name, run, Screen())) for name, path in options.report]
+    for path, text in files:
+        save(path, text)
+    emit(report)
+    if options.format in ("concise", "github") or (
+        options.format != "terminal" and not run.policies
+    ):
+        say(closing(run), options.color)
+    return options.exit_zero or not (run.count("error") or (options.strict and run.findings))
+
+
+def _render(name: str, run: Run, where: Screen) -> str:
+    text: str = import_module(f"xaclint.report.{REPORTS[name]}").render(run, where)
+    return text
+
+
+def _write_baseline(options: Namespace) -> None:
+    from xaclint.project.baseline import Baseline, read_baseline
+
+    if isinstance(given := options.write_baseline, Path):
+        # Beside --baseline the flag takes no value, so what follows it is a path to check.
+        if options.baseline:
+            options.paths.append(given)
+        else:
+            options.baseline = given
+    path = options.baseline
+    if path is None:
+        raise UsageError("--write-baseline needs a file: give it one, or add --baseline FILE")
+    # Reading it first keeps what it says of other policies, and spares a file that is no baseline.
+    old = (
+        read_baseline(path) if os.path.lexists(path) and _has_content(path) else Baseline(path, [])
+    )
+    run = checking.check(workspace(options, *options.paths))
+    new = old.updated(run.findings, [checked.source.path for checked in run.checked])
+    save(path, new.text())
+    say([f"Wrote {count(len(new.entries), 'finding')} to `{display_path(path)}`."], options.color)
+
+
+def _has_content(path: Path) -> bool:
+    return path.is_symlink() or path.stat().st_size > 0

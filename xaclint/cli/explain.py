@@ -1,0 +1,37 @@
+"""`xaclint explain`."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from xaclint.analysis import explanation
+from xaclint.cli.inputs import workspace
+from xaclint.cli.streams import emit, save, say, screen
+from xaclint.report import attack, xquery
+from xaclint.report.data import dumps, explain_data
+from xaclint.shapes import ExplainReport
+from xaclint.source import display_path
+from xaclint.wording import count
+
+
+def explain(options: Namespace) -> bool:
+    permissions = workspace(options, options.policy).permissions()
+    found = explanation.explain(permissions, " ".join(options.operation))
+    if options.out and found.attack:
+        _save_documents(explain_data(found), options.out, options.color)
+    if options.format == "json":
+        emit(dumps(explain_data(found)))
+    elif options.format == "xquery" and found.attack:
+        emit(xquery.script(permissions, found.attack))
+    else:
+        stream = sys.stdout if options.format == "terminal" else sys.stderr
+        emit(attack.render(found, screen(stream, options.color)), stream)
+    return found.verdict == "yes"
+
+
+def _save_documents(data: ExplainReport, folder: Path, color: str) -> None:
+    steps = {f"step-{number}": step["document"] for number, step in enumerate(data["steps"], 1)}
+    documents = {"before": data["before"], **steps, "after": data["after"]}
+    for name, text in documents.items():
+        save(folder / f"{name}.xml", f"{text}\n")
+    say([f"Wrote {count(len(documents), 'document')} to `{display_path(folder)}`."], color)

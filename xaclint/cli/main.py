@@ -1,0 +1,70 @@
+"""Runs one command, and turns whatever stops it into a message and an exit code."""
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+from typing import NoReturn
+
+from xaclint.cli.arguments import parser
+from xaclint.cli.streams import complain, say
+from xaclint.diagnostics import InputError, SettingsError, UsageError
+
+OK, FINDINGS, TROUBLE = 0, 1, 2
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
+_MODULES = {"check": "check", "repair": "repair", "explain": "explain"}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        options, rest = parser().parse_known_args(arguments)
+        if rest:
+            # Only a command's own parser can take paths both before and after its flags.
+            own = arguments[arguments.index(options.command) + 1 :]
+            options = options.parser.parse_intermixed_args(
+                own, type(options)(command=options.command)
+            )
+    except SystemExit as stop:
+        return stop.code if isinstance(stop.code, int) else TROUBLE
+    module = import_module(f"xaclint.cli.{_MODULES.get(options.command, 'printing')}")
+    try:
+        return OK if getattr(module, options.command)(options) else FINDINGS
+    except InputError as fault:
+        complain(fault.diagnostics, options.color)
+        return TROUBLE if isinstance(fault, SettingsError) else FINDINGS
+    except UsageError as fault:
+        say([f"xaclint: error: {fault}"], options.color)
+        return TROUBLE
+
+
+def run() -> NoReturn:
+    """The console script."""
+    # Schemas are many small objects and no garbage, so collecting as often as usual wastes time.
+    gc.set_threshold(200_000, 50, 100)
+    try:
+        code = main()
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        code = _INTERRUPTED
+    except BrokenPipeError:
+        code = _PIPE_CLOSED
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as fault:
+        if os.environ.get("XACLINT_DEBUG"):
+            raise
+        code = TROUBLE
+        with suppress(OSError):
+            say([f"xaclint: error: {_describe(fault)}"], "never")
+    gc.freeze()
+    sys.exit(code)
+
+
+def _describe(fault: Exception) -> str:
+    if isinstance(fault, MemoryError):
+        return "out of memory"
+    if isinstance(fault, OSError):
+        return str(fault)
+    return f"internal error, nothing was proved: {fault!r}. XACLINT_DEBUG=1 shows where."

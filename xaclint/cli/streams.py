@@ -1,0 +1,72 @@
+"""Standard output for results, standard error for all else, and files that the user asked for."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from xaclint.diagnostics import Diagnostic, UsageError
+from xaclint.report.text import Line, Screen, marked_up, paint, visible
+from xaclint.source import display_path
+
+_PATIENCE_SECONDS = 0.5
+
+
+def screen(stream: TextIO, color: str) -> Screen:
+    terminal = stream.isatty()
+    columns = os.environ.get("COLUMNS", "")
+    width = int(columns) if columns.isdecimal() else 0
+    if terminal and not width:
+        width = os.get_terminal_size(stream.fileno()).columns
+    capable = os.environ.get("FORCE_COLOR") or (terminal and os.environ.get("TERM") != "dumb")
+    automatic = color == "auto" and capable and not os.environ.get("NO_COLOR")
+    return Screen(bool(color == "always" or automatic), width or None)
+
+
+def emit(result: str | bytes, stream: TextIO | None = None) -> None:
+    """Always UTF-8 with bare line feeds, so that the same input gives the same bytes."""
+    buffer = (stream or sys.stdout).buffer
+    buffer.write(result.encode("utf-8", "backslashreplace") if isinstance(result, str) else result)
+    buffer.flush()
+
+
+def say(sentences: Iterable[str], color: str) -> None:
+    lines = [Line(marked_up(sentence)) for sentence in sentences]
+    emit(paint(lines, screen(sys.stderr, color)), sys.stderr)
+
+
+def complain(diagnostics: Iterable[Diagnostic], color: str) -> None:
+    from xaclint.report.terminal import render_diagnostics
+
+    emit(render_diagnostics(diagnostics, screen(sys.stderr, color)), sys.stderr)
+
+
+def save(path: Path, text: str) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(text.encode("utf-8", "backslashreplace"))
+    except OSError as fault:
+        raise UsageError(f"cannot write `{display_path(path)}`: {fault.strerror}") from None
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """A spinner on a terminal, which appears only once the work has taken a while."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from threading import Timer
+
+    from rich.console import Console
+    from rich.text import Text
+
+    with ExitStack() as stack:
+        status = Console(stderr=True).status(Text("working"))
+        timer = Timer(_PATIENCE_SECONDS, status.start)
+        stack.callback(status.stop)
+        stack.callback(timer.join)
+        stack.callback(timer.cancel)
+        timer.start()
+        yield lambda text: status.update(Text(visible(text)))

@@ -1,0 +1,164 @@
+"""From the paths that the user gave to the policies and schemas that they stand for."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from xaclint.access import real_path, work_tree
+from xaclint.diagnostics import Diagnostic, InputError, UsageError
+from xaclint.policy.sniff import looks_like_policy
+from xaclint.project.listing import list_files
+from xaclint.project.workspace import OpenPolicy, OpenSchema, Workspace
+from xaclint.source import display_path
+
+_POLICY_ENDINGS = (".xac.yaml", ".xac.yml")
+_YAML = (".yaml", ".yml")
+_SCHEMAS = (".dtd", ".xsd")
+_MODULES = (".mod", ".ent")
+_INSTALLED = {"node_modules", "site-packages"}
+
+
+class Uncovered(NamedTuple):
+    """A schema that no policy uses."""
+
+    path: Path
+    schema: OpenSchema
+    named: bool
+
+
+class Found(NamedTuple):
+    policies: list[OpenPolicy]
+    uncovered: list[Uncovered]
+    diagnostics: list[Diagnostic]
+
+
+class _Files(NamedTuple):
+    policies: list[Path]
+    schemas: list[Path]
+
+
+def discover(workspace: Workspace, *, scanned_schemas: bool = True) -> Found:
+    """Without `scanned_schemas`, a schema that a scan finds and no policy uses is not read."""
+    faults: list[Diagnostic] = []
+    policies: dict[Path, OpenPolicy] = {}
+    others: dict[Path, bool] = {}
+    for path in workspace.paths:
+        if path.is_dir():
+            files = _scan(workspace, path, faults)
+            policies.update((each, workspace.policy(each)) for each in files.policies)
+            others.update((each, False) for each in files.schemas if each not in others)
+        elif _is_named_policy(workspace, path):
+            policies[path] = workspace.policy(path)
+        else:
+            others[path] = True
+    project = _Project(workspace)
+    covered = _files_of(policies.values())
+    loose: dict[Path, bool] = {}
+    for path, named in others.items():
+        if not named and real_path(path) in covered:
+            continue
+        users = project.policies_using(path)
+        policies.update((user.source.path, user) for user in users)
+        if not users and (named or scanned_schemas):
+            loose.update(dict.fromkeys(project.entries_for(path) if named else [path], named))
+    return Found(
+        [policies[path] for path in sorted(policies)], _outermost(workspace, loose), faults
+    )
+
+
+def _scan(workspace: Workspace, folder: Path, faults: list[Diagnostic]) -> _Files:
+    files = _Files([], [])
+    # A folder that the user names is wanted, even if the settings exclude it.
+    heed_excludes = not workspace.is_excluded(folder)
+    for path in list_files(folder, workspace.access(folder), faults):
+        name = path.name.lower()
+        installed = not _INSTALLED.isdisjoint(path.parts[len(folder.parts) :])
+        if heed_excludes and workspace.is_excluded(path):
+            continue
+        if name.endswith(_POLICY_ENDINGS):
+            files.policies.append(path)
+        elif name.endswith(_SCHEMAS) and not installed:
+            files.schemas.append(path)
+        elif name.endswith(_YAML) and not installed:
+            try:
+                if looks_like_policy(workspace.access(path.parent).read(path)):
+                    files.policies.append(path)
+            except InputError as fault:
+                note = ("note: so it is not known whether this file is a policy",)
+                faults += (d._replace(severity="warning", notes=note) for d in fault.diagnostics)
+    return files
+
+
+def _is_named_policy(workspace: Workspace, path: Path) -> bool:
+    name = path.name.lower()
+    if name.endswith(_POLICY_ENDINGS):
+        return True
+    try:
+        return not name.endswith(_SCHEMAS) and looks_like_policy(
+            workspace.access(path.parent).read(path)
+        )
+    except InputError:
+        return name.endswith(_YAML)
+
+
+def _files_of(policies: Iterable[OpenPolicy]) -> frozenset[Path]:
+    return frozenset().union(*{policy.schema.files for policy in policies if policy.schema})
+
+
+class _Project:
+    """The rest of the project, which is searched only when a schema's policies must be found."""
+
+    def __init__(self, workspace: Workspace):
+        self.workspace = workspace
+
+    @cached_property
+    def files(self) -> _Files:
+        folders = {work_tree(folder) or folder for folder in self.workspace.folders}
+        if any(folder.is_relative_to(Path.cwd()) and not work_tree(folder) for folder in folders):
+            folders.add(Path.cwd())
+        tops = [folder for folder in sorted(folders) if folders.isdisjoint(folder.parents)]
+        scans = [_scan(self.workspace, top, []) for top in tops]
+        return _Files(
+            [path for scan in scans for path in scan.policies],
+            [path for scan in scans for path in scan.schemas],
+        )
+
+    def policies_using(self, path: Path) -> list[OpenPolicy]:
+        """A policy too broken to say what it uses counts when it mentions the file."""
+        real = real_path(path)
+        return [
+            policy
+            for policy in map(self.workspace.policy, self.files.policies)
+            if (real in policy.schema.files if policy.schema else path.name in policy.source.text)
+        ]
+
+    def entries_for(self, path: Path) -> list[Path]:
+        """The schemas to read for a named file: itself, unless it is a module or a catalog."""
+        name = path.name.lower()
+        if name.endswith(_SCHEMAS):
+            return [path]
+        real = real_path(path)
+        users = [each for each in self.files.schemas if real in self.workspace.schema(each).files]
+        if users or name.endswith(_MODULES) or self._has_doctype(path):
+            return users or [path]
+        hint = "; a policy starts with `xaclint: 1`" if name.endswith(_YAML) else ""
+        raise UsageError(f"`{display_path(path)}` is neither a policy nor a schema{hint}")
+
+    def _has_doctype(self, path: Path) -> bool:
+        try:
+            text = self.workspace.access(path.parent).read_xml(path).text
+        except InputError:
+            return path.suffix.lower() == ".xml"
+        return text.lstrip().startswith("<") and "<!DOCTYPE" in text
+
+
+def _outermost(workspace: Workspace, loose: dict[Path, bool]) -> list[Uncovered]:
+    """Leaves out what is only a part of another schema, since parts rarely stand alone."""
+    found: list[Uncovered] = []
+    for path, named in sorted(loose.items(), key=lambda item: (not item[1], item[0])):
+        if named or not any(real_path(path) in each.schema.files for each in found):
+            schema = workspace.schema(path)
+            found = [e for e in found if e.named or real_path(e.path) not in schema.files]
+            found.append(Uncovered(path, schema, named))
+    return sorted(found, key=lambda each: each.path)

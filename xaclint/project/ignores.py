@@ -1,0 +1,43 @@
+"""Findings that a `# xaclint: ignore[code]` comment accepts."""
+
+from collections.abc import Sequence
+
+from xaclint.codes import CODES
+from xaclint.diagnostics import Diagnostic, warning
+from xaclint.policy.model import Ignore, Policy
+from xaclint.project.results import Finding
+from xaclint.wording import suggest
+
+
+def apply_ignores(
+    policy: Policy, findings: Sequence[Finding]
+) -> tuple[list[Finding], list[Finding]]:
+    """The findings that remain, with one for each unused comment, and those that are accepted."""
+    remaining: list[Finding] = []
+    accepted: list[Finding] = []
+    used: set[Ignore] = set()
+    for finding in findings:
+        ignores = [ignore for ignore in policy.ignores if _accepts(policy, ignore, finding)]
+        used.update(ignores)
+        (accepted if ignores else remaining).append(finding)
+    remaining += (Finding(_unused(ignore)) for ignore in policy.ignores if ignore not in used)
+    return remaining, accepted
+
+
+def _accepts(policy: Policy, ignore: Ignore, finding: Finding) -> bool:
+    target, diagnostic = ignore.target, finding.diagnostic
+    if target is None or ignore.code != diagnostic.code:
+        return False
+    if policy.default and target == policy.default.span:
+        return bool(finding.bypass and finding.bypass.by_default)
+    return target.start <= diagnostic.span.start < target.end
+
+
+def _unused(ignore: Ignore) -> Diagnostic:
+    if ignore.code not in CODES:
+        message = f"unknown code `{ignore.code}`{suggest(ignore.code, CODES)}"
+    elif ignore.target is None:
+        message = "this comment is on no rule, so it accepts nothing"
+    else:
+        message = f"no `{ignore.code}` is reported at this rule, so the comment accepts nothing"
+    return warning("unused-ignore", message, ignore.span)

@@ -1,0 +1,60 @@
+"""Repairs each policy of a run, as a diff or on disk."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from xaclint.access import real_path
+from xaclint.diagnostics import Diagnostic, InputError, error
+from xaclint.project.results import Checked, Run
+from xaclint.project.workspace import Workspace
+from xaclint.repair.fix import Fix
+from xaclint.repair.options import Options
+from xaclint.repair.patch.diff import unified_diff
+from xaclint.repair.patch.write import write_file
+from xaclint.source import Source
+
+
+class Repaired(NamedTuple):
+    checked: Checked
+    fix: Fix | None = None
+    """None when the policy needs none, or when it has `faults`."""
+    patch: bytes = b""
+    faults: tuple[Diagnostic, ...] = ()
+
+
+def repair_all(
+    workspace: Workspace, run: Run, options: Options, *, write: bool
+) -> Iterator[Repaired]:
+    texts: dict[object, str] = {}
+    for checked in run.checked:
+        if not checked.open:
+            yield Repaired(checked)
+            continue
+        source = checked.source
+        try:
+            fix = checked.repair(options)
+            real, patch = real_path(source.path), b""
+            if real in texts and texts[real] != fix.text:
+                message = "this file is also a policy under another name, with another repair"
+                raise InputError(error("unrepairable", message, source.span()))
+            if real not in texts and write:
+                write_file(source, fix.text, workspace.access(source.path.parent))
+            elif real not in texts:
+                patch = unified_diff(patch_target(source), fix.text)
+            texts[real] = fix.text
+            yield Repaired(checked, fix, patch)
+        except InputError as fault:
+            yield Repaired(checked, faults=fault.diagnostics)
+
+
+def blocking(run: Run, results: Iterable[Repaired]) -> list[Diagnostic]:
+    """The errors that no patch answers."""
+    others = [
+        f.diagnostic for f in run.findings if f.diagnostic.severity == "error" and not f.bypass
+    ]
+    return [*others, *(fault for result in results for fault in result.faults)]
+
+
+def patch_target(source: Source) -> Source:
+    """`git apply` follows no symlink, so a patch names the file where it lies."""
+    return Source(real_path(source.path), source.text, source.encoding, source.bom)

@@ -1,0 +1,68 @@
+"""A first policy for a schema. It grants only edits and sets, so it is always consistent."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+
+from xaclint.schema.operations import Table
+from xaclint.schema.space import Grammar, Space
+
+
+def likely_root(grammar: Grammar, file_name: str) -> str | None:
+    """An element that nothing else holds, or that the file is named after, holding the most."""
+    space = grammar.space()
+    tops = [key for key in space.roots if set(space.parents[key]) <= {key}]
+    words = re.findall(r"[a-z]+", file_name.lower())
+    named = [key for key in space.roots if grammar.names[key].lower() in words]
+    candidates = [*named, *tops][:50] or space.roots[:1]
+    best = max(candidates, key=lambda key: len(space.below([key])), default=None)
+    if best and named and 2 * len(space.below(named[:1])) > len(space.below([best])):
+        best = named[0]
+    return grammar.names[best] if best else None
+
+
+def starter(space: Space, schema: str, root: str, catalogs: Sequence[str]) -> str:
+    keys = sorted(space.types, key=lambda key: space.depth[key])
+    tables = list(dict.fromkeys(space.types[key].table for key in keys))
+    texts = [_scalar(table.name) for table in tables if table.valid & table.edit]
+    allow = [f"  - {{edit: [{', '.join(texts[:3])}]}}"] if texts else []
+    allow += list(_sets(tables))[:1]
+    lines = [
+        "# Which updates one role may make. Check it with `xaclint check`.",
+        "xaclint: 1",
+        f"schema: {_scalar(schema)}  # relative to this file",
+        *([f"catalog: [{', '.join(map(_scalar, catalogs))}]"] if catalogs else []),
+        f"root: {_scalar(root)}",
+        "default: deny  # for whatever no rule mentions",
+    ]
+    if allow:
+        lines += ["allow:", "  # The verbs are edit, set, insert, delete, replace and all.", *allow]
+        lines += _movable(tables)
+    if len(texts) > 3:
+        lines += ["deny:", "  # Wins over allow. The reason is shown when a rule is bypassed."]
+        lines += [f"  - edit: {texts[3]}", "    reason: Say here why this is protected."]
+    return "\n".join(lines) + "\n"
+
+
+def _sets(tables: Sequence[Table]) -> Iterator[str]:
+    for table in tables:
+        for name in table.attributes:
+            if not name.startswith(("xmlns", "xsi:")):
+                yield f"  - {{set: {_scalar(name)}, in: {_scalar(table.name)}}}"
+
+
+def _movable(tables: Sequence[Table]) -> list[str]:
+    for table in tables:
+        if table.valid & table.grid.children:
+            child, parent = _scalar(table.first(table.valid).name), _scalar(table.name)
+            return [
+                f"  # Allow both of these, and a role can rewrite all that is inside {child}:",
+                f"  # - {{insert: {child}, in: {parent}}}",
+                f"  # - {{delete: {child}, in: {parent}}}",
+            ]
+    return []
+
+
+def _scalar(text: str) -> str:
+    plain = re.fullmatch(r"[\w./][\w./-]*", text)
+    return text if plain else json.dumps(text, ensure_ascii=not text.isprintable())

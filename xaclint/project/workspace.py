@@ -1,0 +1,155 @@
+"""Opens policies and schemas, each inside its own project, and each schema only once."""
+
+import os
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from xaclint.access import Access, real_path, work_tree
+from xaclint.diagnostics import Diagnostic, InputError, UsageError
+from xaclint.policy.binding import bind
+from xaclint.policy.model import Policy
+from xaclint.policy.permissions import Permissions
+from xaclint.policy.reader import read_policy
+from xaclint.project.settings import Settings, read_settings
+from xaclint.schema.lint import lint_schema
+from xaclint.schema.load import load_schema
+from xaclint.schema.resolve import Resolver
+from xaclint.schema.space import Grammar
+from xaclint.source import Source, Span, display_path
+
+
+class OpenSchema(NamedTuple):
+    grammar: Grammar | None
+    diagnostics: Sequence[Diagnostic]
+    files: frozenset[Path]
+    """Every file that it reads or looks for, catalogs included."""
+
+
+class OpenPolicy(NamedTuple):
+    source: Source
+    diagnostics: Sequence[Diagnostic]
+    """The policy's own."""
+    schema: OpenSchema | None = None
+    permissions: Permissions | None = None
+    """None when the policy or its schema has errors."""
+
+    def require(self) -> Permissions:
+        if self.permissions is None:
+            found = [*self.diagnostics, *(self.schema.diagnostics if self.schema else ())]
+            raise InputError(*(each for each in found if each.severity == "error"))
+        return self.permissions
+
+
+class Workspace:
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        catalogs: Sequence[Path] = (),
+        allowed: Sequence[Path] = (),
+        *,
+        use_cache: bool = True,
+    ):
+        for path in (*paths, *catalogs, *allowed):
+            if not os.path.lexists(path):
+                raise UsageError(f"`{display_path(path)}` does not exist")
+        self.paths = [Path(os.path.abspath(path)) for path in paths]
+        self.catalogs = catalogs
+        self.allowed = allowed
+        self.use_cache = use_cache
+        self.folders = [path if path.is_dir() else path.parent for path in self.paths]
+        self.policy = cache(self._open_policy)
+        self.access = cache(self._access_from)
+        self._own_settings = cache(lambda folder: read_settings(folder, self.access(folder)))
+        self._schemas: dict[object, OpenSchema] = {}
+
+    def permissions(self) -> Permissions:
+        """Of the one policy that the user named."""
+        return self.policy(self._only_file("policy")).require()
+
+    def grammar(self) -> Grammar:
+        """Of the one schema that the user named."""
+        grammar, diagnostics, _ = self.schema(self._only_file("schema"))
+        if grammar is None:
+            raise InputError(*diagnostics)
+        return grammar
+
+    def _only_file(self, kind: str) -> Path:
+        (path,) = self.paths
+        wrong = (".dtd", ".xsd") if kind == "policy" else (".yaml", ".yml")
+        if path.is_dir() or path.suffix.lower() in wrong:
+            raise UsageError(f"`{display_path(path)}` is not a {kind} file")
+        return path
+
+    def _access_from(self, folder: Path) -> Access:
+        """The project is the folder's git work tree, or else the folders that the user gave."""
+        top = work_tree(folder)
+        return Access([top] if top else [Path.cwd(), *self.folders], self.allowed)
+
+    def _settings_down_to(self, path: Path) -> Iterator[Settings]:
+        access = self.access(path.parent)
+        for folder in reversed(path.parents):
+            if access.in_project(folder) and (settings := self._own_settings(folder)):
+                yield settings
+
+    def settings(self, path: Path) -> Settings:
+        """The nearest settings above a file. They are never merged with others."""
+        return [Settings(), *self._settings_down_to(path)][-1]
+
+    def is_excluded(self, path: Path) -> bool:
+        return any(settings.excludes(path) for settings in self._settings_down_to(path))
+
+    def _open_policy(self, path: Path) -> OpenPolicy:
+        try:
+            source = self.access(path.parent).read_yaml(path)
+        except InputError as fault:
+            return OpenPolicy(Source(path), fault.diagnostics)
+        policy, faults = read_policy(source)
+        if policy is None:
+            return OpenPolicy(source, faults)
+        schema = self._schema_of(policy)
+        if schema.grammar is None:
+            return OpenPolicy(source, faults, schema)
+        try:
+            permissions, more = bind(policy, schema.grammar)
+        except InputError as fault:
+            permissions, more = None, list(fault.diagnostics)
+        broken = any(fault.severity == "error" for fault in faults)
+        return OpenPolicy(source, [*faults, *more], schema, None if broken else permissions)
+
+    def _schema_of(self, policy: Policy) -> OpenSchema:
+        path = policy.source.path
+        catalogs = [(path.parent / name.text, name.span) for name in policy.catalogs]
+        return self._schema(path, policy.schema.text, policy.schema.span, catalogs)
+
+    def schema(self, path: Path) -> OpenSchema:
+        return self._schema(path, path.name, None, [])
+
+    def _schema(
+        self, user: Path, reference: str, at: Span | None, catalogs: list[tuple[Path, Span]]
+    ) -> OpenSchema:
+        folder = user.parent
+        access = self.access(folder)
+        catalogs = [*catalogs, *self.settings(user).catalogs]
+        resolver = Resolver(access, self.catalogs, catalogs)
+        try:
+            entry = resolver.locate_entry(reference, folder, at)
+            # A schema that a catalog found is also read through the catalogs above the policy.
+            as_named = entry == Path(os.path.abspath(folder / reference))
+            named = tuple(real_path(path) for path, _ in catalogs)
+            key = (entry, named, access.project, as_named or folder)
+            if key not in self._schemas:
+                self._schemas[key] = self._load(
+                    resolver.open_entry(reference, folder, at), resolver
+                )
+            return self._schemas[key]
+        except InputError as fault:
+            return OpenSchema(None, fault.diagnostics, frozenset(resolver.touched))
+
+    def _load(self, entry: Source, resolver: Resolver) -> OpenSchema:
+        try:
+            grammar = Grammar(load_schema(entry, resolver, cache=self.use_cache))
+            return OpenSchema(grammar, lint_schema(grammar), frozenset(resolver.touched))
+        except InputError as fault:
+            return OpenSchema(None, fault.diagnostics, frozenset(resolver.touched))

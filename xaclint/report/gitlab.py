@@ -1,0 +1,27 @@
+"""GitLab's Code Quality report."""
+
+from xaclint.project.results import Run
+from xaclint.report.data import dumps
+from xaclint.report.identity import fingerprints, hosted_path
+from xaclint.report.text import Screen
+
+_SEVERITIES = {"error": "critical", "warning": "minor"}
+
+
+def render(run: Run, screen: Screen) -> str:
+    diagnostics = run.diagnostics
+    return dumps(
+        [
+            {
+                "description": each.message,
+                "check_name": each.code,
+                "fingerprint": fingerprint,
+                "severity": _SEVERITIES[each.severity],
+                "location": {
+                    "path": hosted_path(each.span),
+                    "lines": {"begin": each.span.location.line, "end": each.span.location.end_line},
+                },
+            }
+            for each, fingerprint in zip(diagnostics, fingerprints(diagnostics), strict=True)
+        ]
+    )

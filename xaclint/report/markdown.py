@@ -1,0 +1,102 @@
+"""A report for a step summary or a review comment: each attack, its picture, and the patch."""
+
+import re
+from collections.abc import Iterator
+
+from xaclint.analysis.attack.build import build_attack
+from xaclint.analysis.bypasses import Bypass
+from xaclint.diagnostics import InputError
+from xaclint.project.results import Checked, Finding, Run
+from xaclint.repair.patch.diff import display_diff
+from xaclint.report.attack import changes
+from xaclint.report.mermaid import mermaid
+from xaclint.report.picture import route_picture
+from xaclint.report.summary import closing, repair_sentences, silent_grants, verdict
+from xaclint.report.text import Screen, visible
+
+# A GitHub step summary holds 1 MiB.
+_MOST_BYTES = 900_000
+_MOST_BLOCK_CHARACTERS = 50_000
+_MOST_ATTACKS = 50
+
+
+def render(run: Run, screen: Screen) -> str:
+    """Repairs are set aside first, so that if something must be cut, it is a later finding."""
+    head = "\n\n".join(["## xaclint", *map(_prose, closing(run))])
+    repairs = _fitting((text for c in run.checked if (text := _policy(c))), _MOST_BYTES // 2)
+    sections = (_finding(f, attack=n < _MOST_ATTACKS) for n, f in enumerate(run.findings))
+    room = _MOST_BYTES - sum(len(text.encode()) for text in (head, *repairs))
+    return "\n\n".join([head, *_fitting(sections, room), *repairs]) + "\n"
+
+
+def _fitting(sections: Iterator[str], room: int) -> list[str]:
+    kept: list[str] = []
+    for section in sections:
+        room -= len(section.encode()) + 2
+        if room < 0:
+            return [*kept, "The rest is too long to show here. `xaclint check` prints all of it."]
+        kept.append(section)
+    return kept
+
+
+def _finding(finding: Finding, *, attack: bool) -> str:
+    diagnostic, bypass, checked = finding
+    place = _escape(str(diagnostic.span.location))
+    parts = [
+        f"### {diagnostic.severity}: `{diagnostic.code}` at {place}",
+        _prose(diagnostic.message),
+    ]
+    items = [f"{_prose(r.message)} ({_escape(str(r.span.location))})" for r in diagnostic.related]
+    items += map(_prose, diagnostic.notes)
+    if items:
+        parts.append("\n".join(f"- {item}" for item in items))
+    if attack and bypass and checked:
+        parts.append(_block("mermaid", mermaid(route_picture(checked.analysis, bypass.example))))
+        parts += _attack(checked, bypass) if bypass.code != "possible-bypass" else []
+    return "\n\n".join(parts)
+
+
+def _attack(checked: Checked, bypass: Bypass) -> list[str]:
+    operation, route, _ = bypass.example
+    try:
+        attack = build_attack(checked.permissions.space, operation, route)
+    except InputError as fault:
+        return [_prose(f"No example: {fault.diagnostics[0].message}.")]
+    rows = []
+    for number, (step, before) in enumerate(zip(attack.steps, attack.documents, strict=False), 1):
+        rows += [f"@@ step {number}: {step.operation} at {step.xpath(before)} @@"]
+        rows += changes(before, step.apply(before))
+    rows += [f"@@ the same result as the denied {operation} @@"]
+    return [_block("diff", "\n".join([*rows, *changes(attack.before, attack.after)]))]
+
+
+def _policy(checked: Checked) -> str:
+    sentences = [verdict(checked)] if checked.open else []
+    sentences += [*filter(None, [silent_grants(checked)]), *repair_sentences(checked)]
+    if not sentences:
+        return ""
+    parts = [f"### {_escape(checked.source.name)}", *map(_prose, sentences)]
+    if checked.fix:
+        parts.append(_block("diff", display_diff(checked.source, checked.fix.text)))
+    return "\n\n".join(parts)
+
+
+def _block(language: str, text: str) -> str:
+    if len(text) > _MOST_BLOCK_CHARACTERS:
+        return f"This {language} is too long to show here."
+    rows = (row.removesuffix("\r").split("\t") for row in text.removesuffix("\n").split("\n"))
+    text = "\n".join("\t".join(map(visible, row)) for row in rows)
+    fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", text))])
+    return f"{fence}{language}\n{text}\n{fence}"
+
+
+def _prose(text: str) -> str:
+    """Keeps the backticks around plain names, and escapes all the rest."""
+    parts = re.split(r"(?<!`)(`[\w .:/*-]+`)(?!`)", text)
+    return "".join(part if n % 2 else _escape(part) for n, part in enumerate(parts))
+
+
+def _escape(text: str) -> str:
+    """Entities also stop what GitHub would turn into links, mentions and emoji."""
+    markup = r"[\\`*_\[\]<>&|~#$@!]|:(?=[^\s\d])|(?<=www)\.|^[-+=]"
+    return re.sub(markup, lambda found: f"&#{ord(found[0])};", visible(text))

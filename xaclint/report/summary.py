@@ -1,0 +1,60 @@
+"""The closing words of a check."""
+
+import shlex
+from collections.abc import Iterator
+
+from xaclint.diagnostics import InputError
+from xaclint.project.results import Checked, Run
+from xaclint.schema.operations import size
+from xaclint.source import display_path
+from xaclint.wording import count, join, quoted
+
+
+def verdict(checked: Checked) -> str:
+    """For a policy with findings."""
+    analysis = checked.analysis
+    bypassed, undecided = size(analysis.bypassed), size(analysis.undecided)
+    text = f"{bypassed:,} of {count(size(analysis.denied), 'denied operation')} can be bypassed"
+    return f"{text}, and {undecided:,} more may be." if undecided else f"{text}."
+
+
+def silent_grants(checked: Checked) -> str:
+    """What a partial policy makes possible without saying so. Empty if nothing."""
+    if not (number := checked.implied):
+        return ""
+    text = f"It silently grants {count(number, 'unset operation')}, which allowed steps can imitate"
+    if not checked.analysis.consistent:
+        return f"{text}."
+    return f"{text}; `xaclint complete {shlex.quote(checked.source.name)}` lists them."
+
+
+def repair_sentences(checked: Checked) -> list[str]:
+    suggestion = checked.suggestion
+    if isinstance(suggestion, InputError):
+        return [f"Not repairable: {each.message}." for each in suggestion.diagnostics]
+    if suggestion is None:
+        return []
+    from xaclint.report.cost import describe_fix
+
+    return list(describe_fix(checked, suggestion, chosen=True))
+
+
+def closing(run: Run) -> Iterator[str]:
+    if run.uncovered:
+        yield f"No policy covers {quoted(map(display_path, run.uncovered), most=5)}."
+    parts = [count(n, kind) for kind in ("error", "warning") if (n := run.count(kind))]
+    found = f"Found {join(parts)}. " if parts else ""
+    if run.accepted:
+        found += f"Accepted {count(len(run.accepted), 'finding')}. "
+    total = len(run.policies)
+    sound = sum(checked.analysis.consistent for checked in run.checked)
+    if not total:
+        yield f"{found}No policy found: nothing was proved. `xaclint init SCHEMA` starts one."
+    elif sound == total and not run.accepted:
+        yield f"{found}{count(total, 'policy', 'policies')} checked: consistent."
+    else:
+        leaking, broken = len(run.checked) - sound, total - len(run.checked)
+        states = [f"{leaking:,} with leaks"] if leaking else []
+        states += [f"{broken:,} not analysed"] if broken else []
+        ending = f": {', '.join(states)}" if states else ""
+        yield f"{found}{count(total, 'policy', 'policies')} checked{ending}."

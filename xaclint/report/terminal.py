@@ -1,0 +1,70 @@
+"""The report that people read: each diagnostic, then each policy's repair, then a summary."""
+
+import shlex
+from collections.abc import Iterable, Iterator
+
+from xaclint.diagnostics import Diagnostic
+from xaclint.project.results import Checked, Finding, Run
+from xaclint.report.summary import closing, repair_sentences, silent_grants, verdict
+from xaclint.report.text import Line, Screen, diff_lines, marked_up, paint
+from xaclint.wording import quoted
+
+_LONGEST_PATCH = 40
+
+
+def render(run: Run, screen: Screen) -> str:
+    lines = list(_diagnostics(map(_with_fix, run.findings), screen))
+    for checked in run.checked:
+        lines += _policy(checked)
+    *notes, last = closing(run)
+    good = run.policies and not run.accepted and not run.findings
+    lines += [Line(marked_up(note)) for note in notes]
+    lines.append(Line(marked_up(last, "bold green" if good else "bold")))
+    return paint(lines, screen)
+
+
+def render_diagnostics(diagnostics: Iterable[Diagnostic], screen: Screen) -> str:
+    return paint(list(_diagnostics(diagnostics, screen))[:-1], screen)
+
+
+def _diagnostics(diagnostics: Iterable[Diagnostic], screen: Screen) -> Iterator[Line]:
+    for diagnostic in diagnostics:
+        from xaclint.report.excerpts import diagnostic_lines
+
+        yield from diagnostic_lines(diagnostic, screen.width)
+        yield Line()
+
+
+def _with_fix(finding: Finding) -> Diagnostic:
+    """Names the steps of the route shown that the suggested repair withdraws."""
+    diagnostic, bypass, checked = finding
+    if not (bypass and checked and checked.fix):
+        return diagnostic
+    space, route = checked.permissions.space, bypass.example.route
+    steps = dict.fromkeys(map(space.types[route.parent].table.step, route.steps))
+    withdrawn = [step for step in steps if space.holds(checked.fix.withdrawn, step)]
+    if not withdrawn:
+        return diagnostic
+    *notes, command = diagnostic.notes
+    return diagnostic._replace(notes=(*notes, f"fix: withdraw {quoted(withdrawn)}", command))
+
+
+def _policy(checked: Checked) -> Iterator[Line]:
+    sentences = [verdict(checked)] if checked.open else []
+    sentences += filter(None, [silent_grants(checked)])
+    if not sentences:
+        return
+    name = checked.source.name
+    yield Line([(f"{name}: ", "bold"), *marked_up(" ".join(sentences))])
+    yield from (Line(marked_up(text), ("  ", "")) for text in repair_sentences(checked))
+    if checked.fix:
+        from xaclint.repair.patch.diff import display_diff
+
+        rows = display_diff(checked.source, checked.fix.text).removesuffix("\n").split("\n")
+        command = f"xaclint repair {shlex.quote(name)}"
+        if len(rows) <= _LONGEST_PATCH:
+            yield from diff_lines((row.removesuffix("\r") for row in rows), "  | ")
+        else:
+            yield Line(marked_up(f"Its patch has {len(rows):,} lines: `{command}`"), ("  ", ""))
+        yield Line(marked_up(f"To apply it: `{command} --write`"), ("  ", ""), wrap=False)
+    yield Line()

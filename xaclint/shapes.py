@@ -1,0 +1,80 @@
+"""The shapes of the plain data that the Python API returns and `--format json` prints."""
+
+from typing import TypedDict
+
+
+class LocationData(TypedDict):
+    path: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+
+
+class RelatedData(TypedDict):
+    message: str
+    location: LocationData
+
+
+class DiagnosticData(TypedDict):
+    code: str
+    severity: str
+    message: str
+    location: LocationData
+    related: list[RelatedData]
+    notes: list[str]
+
+
+class Counts(TypedDict):
+    valid: int
+    allowed: int
+    denied: int
+    bypassed: int
+    undecided: int
+    implied: int
+
+
+class PolicyData(TypedDict):
+    path: str
+    consistent: bool
+    operations: Counts
+
+
+class CheckReport(TypedDict):
+    version: int
+    diagnostics: list[DiagnosticData]
+    policies: list[PolicyData]
+    accepted: int
+
+
+class RepairData(TypedDict):
+    path: str
+    strategy: str
+    withdrawn: int
+    granted: int
+    lower_bound: int
+    minimum: bool
+    patch: str
+
+
+class RepairReport(TypedDict):
+    version: int
+    policies: list[RepairData]
+    diagnostics: list[DiagnosticData]
+
+
+class StepData(TypedDict):
+    operation: str
+    xpath: str
+    rule: LocationData
+    document: str
+
+
+class ExplainReport(TypedDict):
+    version: int
+    operation: str
+    verdict: str
+    reason: str | None
+    before: str | None
+    after: str | None
+    steps: list[StepData]
