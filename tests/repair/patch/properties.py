@@ -6,9 +6,11 @@ from pathlib import Path
 import yaml
 
 from tests.repair.patch.support import permissions_of, sample
+from xaclint.policy.comments import comments
 from xaclint.policy.lint_names import lint_names
 from xaclint.policy.lint_rules import lint_rules
 from xaclint.policy.matching import match_fields
+from xaclint.policy.tree import parse
 from xaclint.repair.patch.diff import changed_ranges
 from xaclint.repair.patch.edit import rewrite
 from xaclint.repair.patch.extend import make_total
@@ -71,15 +73,25 @@ def _check_lines(text, patched):
         assert set(re.findall(r"\r\n?|\n", patched)) <= ends
     if text.endswith(("\r", "\n")):
         assert patched.endswith(("\r", "\n"))
-    remarks, kept = (re.findall(r"# remark \d+, \[it's: \{odd", each) for each in (text, patched))
-    assert kept == [each for each in remarks if each in kept]
-    standing = re.findall(r"(?:^|[\r\n]) *(# remark \d+, \[it's: \{odd)", text)
-    assert set(standing) <= set(kept)
+    old, new = _comments(text), _comments(patched)
+    standing = iter(comment for _, comment in new)
+    assert all(
+        comment in standing for code, comment in old if not code and "xaclint" not in comment
+    )
     # A comment goes only with its line, so no line is left that merely lost its comment.
+    commented = {code + comment for code, comment in old if code}
     for span, replacement in changed_ranges(Source(Path(), text), patched):
-        old, new = span.text.splitlines(), replacement.splitlines()
-        if len(old) == len(new) == 1 and "# remark" in old[0] and "# remark" not in new[0]:
-            assert old[0].partition("#")[0].rstrip() != new[0].rstrip()
+        if span.text.strip() in commented and len(replacement.splitlines()) == 1:
+            assert span.text.partition("#")[0].rstrip() != replacement.rstrip()
+
+
+def _comments(text):
+    """Each comment, after what leads up to it on its line."""
+    source = Source(Path(), text)
+    return [
+        (text[source.offset(span.location.line, 1) : span.start].lstrip(" \t\ufeff"), span.text)
+        for span in comments(source, parse(source)[0])
+    ]
 
 
 def check_loads_anywhere(text):
@@ -101,5 +113,5 @@ def _faults(permissions):
     faults = {each.code for each in (*lint_names(permissions), *lint_rules(permissions))}
     if re.search(r"(allow|deny)\W*:\s*\[\s*\]", permissions.policy.source.text):
         faults.add("empty list")
-    # The linter says nothing of overridden rules while there is a conflict.
-    return faults | ({"overridden-allow"} if "conflicting-rules" in faults else set())
+    hidden = {"conflicting-rules": "overridden-allow", "unknown-name": "empty-rule"}
+    return faults | {hidden[code] for code in faults & hidden.keys()}

@@ -35,7 +35,11 @@ class Splicer:
         self.source = source.with_text(source.text + self.newline * self._unfinished)
         self.text = self.source.text
         self._root = root
+        # A leftover byte-order mark is no part of the first line.
+        marks = len(self.text) - len(self.text.lstrip("\ufeff"))
+        self._starts = [marks, *self.source.line_starts[1:]]
         self._comments = {self.line(each.start): each.start for each in comments(source, root)}
+        self._code: dict[int, tuple[int, int]] = {}
         self._cuts: dict[int, list[Edit]] = {}
         self._inline: list[Edit] = []
         self._new_lines: list[Edit] = []
@@ -46,14 +50,15 @@ class Splicer:
 
     def column(self, offset: int) -> int:
         """From 0."""
-        return self.source.position(offset)[1] - 1
+        return offset - self._starts[self.line(offset) - 1]
 
     def code_range(self, line: int) -> tuple[int, int]:
         """A line's YAML, without its indentation, its comment and the space before that."""
-        start = self.source.line_starts[line - 1]
-        end = self._comments.get(line, start + len(self.source.line(line)))
-        code = self.text[start:end].rstrip(" \t")
-        return start + len(code) - len(code.lstrip(" \t")), start + len(code)
+        if line not in self._code:
+            start = self._starts[line - 1]
+            code = self.text[start : self._comments.get(line, self._starts[line])].rstrip(" \t\r\n")
+            self._code[line] = start + len(code) - len(code.lstrip(" \t")), start + len(code)
+        return self._code[line]
 
     def cut(self, start: int, end: int) -> None:
         """Deletes the YAML in a range."""
@@ -72,7 +77,7 @@ class Splicer:
 
     def add_lines(self, after: int, lines: Sequence[str]) -> None:
         """Puts whole lines below the one that holds the offset `after`."""
-        at = self.source.line_starts[self.line(after)]
+        at = self._starts[self.line(after)]
         self._new_lines.append(Edit(at, at, "".join(line + self.newline for line in lines)))
 
     def result(self) -> str:
@@ -80,7 +85,7 @@ class Splicer:
         return re.sub(r"(?:\r\n?|\n)\Z", "", text, count=1) if self._unfinished else text
 
     def _edits(self) -> list[Edit]:
-        starts = self.source.line_starts
+        starts = self._starts
         refilled = {self.line(edit.start) for edit in self._inline}
         edits, dropped = [*self._new_lines, *self._inline], set(self._dropped)
         for line, cuts in self._cuts.items():
@@ -105,7 +110,7 @@ class Splicer:
 
     def _guard_block_scalars(self, dropped: set[int]) -> Iterator[Edit]:
         """An indented comment that moves up against a block scalar would become its text."""
-        starts = self.source.line_starts
+        starts = self._starts
         for node in walk(self._root):
             if node.style not in ("|", ">") or node.target or self.line(node.end) in dropped:
                 continue
