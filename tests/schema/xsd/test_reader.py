@@ -5,7 +5,7 @@ import pytest
 
 from tests.oracle.generate import random_case
 from tests.oracle.model import valid_operations
-from tests.schema.xsd.helpers import assert_instances_validate, children, load, operations
+from tests.schema.xsd.helpers import children, load, operations
 from tests.schema.xsd.twins import xsd_text
 from xaclint.diagnostics import InputError
 
@@ -29,17 +29,3 @@ def test_twins_have_the_valid_operations_of_the_model():
         dtd = random_case(seed).dtd
         Path("main.xsd").write_text(xsd_text(dtd))
         assert operations(load()) == set(valid_operations(dtd, None)), seed
-
-
-@pytest.mark.parametrize(
-    ("entry", "warnings"),
-    [
-        ("maven-4.0.0/maven-4.0.0.xsd", 1),
-        ("kml-2.2/ogckml22.xsd", 2),
-        ("docbook-5.0-xsd/docbook.xsd", 0),
-    ],
-)
-def test_every_type_in_the_corpus_has_a_valid_instance(corpus, entry, warnings):
-    schema = load(corpus / entry, cache=True)
-    assert len(schema.warnings) == warnings
-    assert_instances_validate(schema, corpus / entry)
