@@ -8,6 +8,7 @@ from xaclint.policy.model import FORMAT, Name, Policy
 from xaclint.policy.rules import read_rules
 from xaclint.policy.shapes import Fields, Shapes, brief
 from xaclint.policy.tree import Node, fields, parse
+from xaclint.policy.yaml_errors import note_odd_spaces
 from xaclint.source import Source, Span
 from xaclint.wording import suggest
 
@@ -17,6 +18,11 @@ _START_HELP = f"help: a policy starts with the lines `xaclint: {FORMAT}` and `sc
 
 def read_policy(source: Source) -> tuple[Policy | None, list[Diagnostic]]:
     """Despite errors, the policy holds the sound rules if its `schema` can be told."""
+    policy, errors = _read(source)
+    return policy, sorted(map(note_odd_spaces, errors), key=lambda fault: fault.span.start)
+
+
+def _read(source: Source) -> tuple[Policy | None, list[Diagnostic]]:
     root, errors = parse(source)
     if root is None:
         empty = error("policy-syntax", "the policy is empty", source.span(), _START_HELP)
@@ -28,8 +34,7 @@ def read_policy(source: Source) -> tuple[Policy | None, list[Diagnostic]]:
         return None, [*errors, *shapes.errors, *refusal.diagnostics]
     errors += shapes.errors
     ignores, malformed = read_ignores(source, root, _targets(policy, root) if policy else [])
-    errors = sorted(errors + malformed, key=lambda fault: fault.span.start)
-    return policy._replace(ignores=tuple(ignores)) if policy else None, errors
+    return policy._replace(ignores=tuple(ignores)) if policy else None, errors + malformed
 
 
 def _policy(shapes: Shapes, root: Node) -> Policy | None:

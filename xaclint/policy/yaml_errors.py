@@ -11,6 +11,7 @@ from xaclint.source import Source, Span
 TEXT_HELP = "help: `#PCDATA` starts a YAML comment; an element's text is covered by `edit: ELEMENT`"
 _UNPRINTABLE = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]"
 _WORD = re.compile(r"[^\s,\[\]{}]*")
+_ODD_SPACE = re.compile(r"(?<![^\s:,-])[\xa0\u2000-\u200b\u202f\u3000]")
 _CONFLICT = re.compile(r"^(?:<{7}|>{7})(?= |\r?$)", re.MULTILINE)
 
 
@@ -41,6 +42,19 @@ def unknown_alias(span: Span) -> Diagnostic:
     return _error(message, span, f'if it is a glob, quote it: `"{word}"`')
 
 
+def note_odd_spaces(fault: Diagnostic) -> Diagnostic:
+    """Text pasted from a web page holds spaces that only look like YAML's."""
+    source, start, end = fault.span
+    # The parser often stumbles only on the next line.
+    above = source.offset(source.position(start)[0] - 1, 1)
+    found = _ODD_SPACE.search(source.text, max(above, start - 200), min(end + 1, start + 200))
+    if fault.code != "policy-syntax" or not found:
+        return fault
+    line, column = source.position(found.start())
+    odd = f"U+{ord(found[0]):04X} at line {line}, column {column}"
+    return fault._replace(notes=(f"help: replace {odd} with an ordinary space", *fault.notes))
+
+
 def too_deep(span: Span) -> Diagnostic:
     message = f"the YAML nests deeper than the limit of {limits.YAML_DEPTH} levels"
     note = "help: a policy needs only a few; flatten its lists, `except`s and aliases"
@@ -69,6 +83,8 @@ def _misread(source: Source, at: int) -> Diagnostic | None:
     if word.text.startswith("%"):
         cure = "a policy cannot use a DTD's entities; list the names, or quote other text"
         return _error("YAML does not let a value start with `%`", word, cure)
+    if word.text.startswith("```"):
+        return _error("this line is a Markdown code fence, not YAML", word, "remove it")
     if word.text.startswith("`"):
         return _error("YAML does not let a value start with a backtick", word, "quote the value")
     indent = len(line) - len(line.lstrip(" \t-"))

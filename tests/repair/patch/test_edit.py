@@ -7,6 +7,7 @@ from tests.repair.patch.support import HEAD, operations, permissions_of, policy,
 from xaclint.access import Access
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reader import read_policy
+from xaclint.repair.patch import edit
 from xaclint.repair.patch.edit import rewrite
 from xaclint.schema.load import load_schema
 from xaclint.schema.operations import intersect, subtract
@@ -204,6 +205,11 @@ def test_granting(case):
     assert patch(before, grant=[DELETE]) == after
 
 
+def test_a_rule_that_matches_nothing_is_left_alone():
+    text = policy("allow:\n- {insert: title, except: [{insert: link}]}\n")
+    assert patch(text, grant=[DELETE]).startswith(text)
+
+
 def test_json_stays_json():
     data = {"xaclint": 1, "schema": "s.dtd", "default": "allow"}
     rule = {"delete": "paper", "in": "track", "reason": "Why not."}
@@ -248,7 +254,7 @@ def test_a_long_patch_is_given_up_before_any_rule_is_made(monkeypatch):
     patched = rewrite(before, withdraw=withdraw, reason="")
     assert permissions_of(patched, dtd).denied == withdraw
     assert max(map(len, patched.splitlines())) <= 100
-    monkeypatch.delattr("xaclint.repair.patch.edit.compress")
+    monkeypatch.delattr(edit, "compress")
     assert rewrite(before, withdraw=withdraw, reason="", most_lines=50) is None
 
 

@@ -38,6 +38,7 @@ def test_any_layout_can_be_made_total():
         "{xaclint: 1, schema: s.dtd, default: allow, allow, deny: }",
         "{xaclint: 1, schema: s.dtd, allow: , deny\n}",
         HEAD + "allow: [? all : track, <<: {edit: [link, title]}]\n",
+        HEAD + "allow: []# tight\ndeny:\n- edit: [link,\n    'title'# tight\n    ]\n",
         HEAD + "allow:\n- &k all: [track, talk]\n- *k : paper\n",
         HEAD + "allow:\n- <<: &b {all: [track, talk]}\n- {<<: *b, all: link}\n",
         HEAD + "allow:\n- edit: &n [&n link, title]\n- insert: *n\n",

@@ -106,7 +106,8 @@ class _Side:
         Matching an `idle` operation is of no use. If `outvoted`, a deny rule will override `lose`.
         """
         for at, (rule, operations) in enumerate(self.rules):
-            if not rule.keep and (intersect(operations, lose) or (rule.exceptions and welcome)):
+            concerned = intersect(operations, lose) or (rule.exceptions and operations and welcome)
+            if concerned and not rule.keep:
                 # To spell out what the deny rule spells out would be an error.
                 excused = outvoted and not _spells_out(rule)
                 self._revise_rule(at, subtract(operations, idle), lose, welcome, excused)

@@ -106,7 +106,8 @@ class Splicer:
                 at = min(at, cut.start)
                 while self.text[at - 1] in " \t":
                     at -= 1
-        return Edit(at, last)
+        # A comment may touch a bracket or a quote, but not the word that is now before it.
+        return Edit(at, last, " " if at < last and self.text.startswith("#", last) else "")
 
     def _guard_block_scalars(self, dropped: set[int]) -> Iterator[Edit]:
         """An indented comment that moves up against a block scalar would become its text."""
