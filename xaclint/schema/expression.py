@@ -59,9 +59,13 @@ class Expander:
             return _repeat(self._part(parts[0]), low, high)
         if kind == "interleave":
             return _interleave(list(map(self._part, parts)))
-        if len(parts) == 2 and self.productions[parts[1]][:2] == ("star", parts[:1]):
+        if len(parts) == 2 and self._is_star_of(parts[1], parts[0]):
+            # `x+` as it was written: spelling it out would double each level of nesting.
             return _repeat(self._part(parts[0]), 1, None)
         return _sequence(list(map(self._part, parts)))
+
+    def _is_star_of(self, key: str, part: str) -> bool:
+        return key not in self.names and self.productions[key][:2] == ("star", (part,))
 
 
 def _sequence(parts: list[Expression]) -> Expression:
