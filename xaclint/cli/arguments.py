@@ -14,6 +14,7 @@ REPORTS = {
     "sarif": "sarif",
     "gitlab": "gitlab",
     "markdown": "markdown",
+    "diff": "patch",
 }
 """Each format of `check`, with its module in `xaclint.report`."""
 

@@ -40,8 +40,8 @@ def check(options: Namespace) -> bool:
     return options.exit_zero or not (run.count("error") or (options.strict and run.findings))
 
 
-def _render(name: str, run: Run, where: Screen) -> str:
-    text: str = import_module(f"xaclint.report.{REPORTS[name]}").render(run, where)
+def _render(name: str, run: Run, where: Screen) -> str | bytes:
+    text: str | bytes = import_module(f"xaclint.report.{REPORTS[name]}").render(run, where)
     return text
 
 

@@ -44,22 +44,29 @@ def run() -> NoReturn:
     """The console script."""
     # Schemas are many small objects and no garbage, so collecting as often as usual wastes time.
     gc.set_threshold(200_000, 50, 100)
+    code = guarded()
+    gc.freeze()
+    if code >= TROUBLE:
+        # Python would try once more to write what is left in the buffer, and complain aloud.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    sys.exit(code)
+
+
+def guarded() -> int:
     try:
         code = main()
         sys.stdout.flush()
     except KeyboardInterrupt:
-        code = _INTERRUPTED
+        return _INTERRUPTED
     except BrokenPipeError:
-        code = _PIPE_CLOSED
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
     except Exception as fault:
         if os.environ.get("XACLINT_DEBUG"):
             raise
-        code = TROUBLE
         with suppress(OSError):
             say([f"xaclint: error: {_describe(fault)}"], "never")
-    gc.freeze()
-    sys.exit(code)
+        return TROUBLE
+    return code
 
 
 def _describe(fault: Exception) -> str:

@@ -2,7 +2,9 @@
 
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
+from xaclint.access import real_path
 from xaclint.cli.inputs import workspace
 from xaclint.cli.streams import complain, emit, progress, say
 from xaclint.project.baseline import read_baseline
@@ -40,6 +42,8 @@ def _summary(
             yield f"{checked.source.name}: {'repaired' if options.write else 'patch ready'}."
             sentences = describe_fix(checked, fix, chosen=options.strategy == "auto")
             yield from (f"  {sentence}" for sentence in sentences)
+            if not (options.write or real_path(checked.source.path).is_relative_to(Path.cwd())):
+                yield "  `git apply` takes no path above the current folder: use --write instead."
     if not run.policies:
         yield from closing(run)
     elif not failed and not any(result.fix for result in results):

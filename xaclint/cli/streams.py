@@ -26,10 +26,17 @@ def screen(stream: TextIO, color: str) -> Screen:
 
 
 def emit(result: str | bytes, stream: TextIO | None = None) -> None:
-    """Always UTF-8 with bare line feeds, so that the same input gives the same bytes."""
     buffer = (stream or sys.stdout).buffer
-    buffer.write(result.encode("utf-8", "backslashreplace") if isinstance(result, str) else result)
+    data = memoryview(_encoded(result))
+    # An unbuffered stream may take only a part at a time.
+    while data:
+        data = data[buffer.write(data) or 0 :]
     buffer.flush()
+
+
+def _encoded(result: str | bytes) -> bytes:
+    """Always UTF-8 with bare line feeds, so that the same input gives the same bytes."""
+    return result.encode("utf-8", "backslashreplace") if isinstance(result, str) else result
 
 
 def say(sentences: Iterable[str], color: str) -> None:
@@ -43,10 +50,10 @@ def complain(diagnostics: Iterable[Diagnostic], color: str) -> None:
     emit(render_diagnostics(diagnostics, screen(sys.stderr, color)), sys.stderr)
 
 
-def save(path: Path, text: str) -> None:
+def save(path: Path, result: str | bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(text.encode("utf-8", "backslashreplace"))
+        path.write_bytes(_encoded(result))
     except OSError as fault:
         raise UsageError(f"cannot write `{display_path(path)}`: {fault.strerror}") from None
 

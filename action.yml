@@ -1,0 +1,42 @@
+name: xaclint
+description: Finds leaks in write-access policies for XML schemas.
+branding:
+  icon: shield
+  color: red
+inputs:
+  paths:
+    description: Policies, schemas or folders to check, one to a line or separated by spaces.
+    default: .
+  args:
+    description: More arguments for `xaclint check`, such as `--strict`.
+    default: ""
+  sarif-file:
+    description: Where to write a SARIF report. Without it, none is written.
+    default: ""
+outputs:
+  errors:
+    description: The number of errors.
+    value: ${{ steps.check.outputs.errors }}
+  warnings:
+    description: The number of warnings.
+    value: ${{ steps.check.outputs.warnings }}
+  bypassed:
+    description: The number of denied operations that can be bypassed.
+    value: ${{ steps.check.outputs.bypassed }}
+  patch-file:
+    description: A patch for `git apply` that closes the leaks. Empty when there is none.
+    value: ${{ steps.check.outputs.patch-file }}
+runs:
+  using: composite
+  steps:
+    - name: Install xaclint
+      shell: bash
+      run: bash "$GITHUB_ACTION_PATH/hooks/action.sh" install
+    - name: Check policies
+      id: check
+      shell: bash
+      env:
+        XACLINT_PATHS: ${{ inputs.paths }}
+        XACLINT_ARGS: ${{ inputs.args }}
+        XACLINT_SARIF_FILE: ${{ inputs.sarif-file }}
+      run: bash "$GITHUB_ACTION_PATH/hooks/action.sh" check

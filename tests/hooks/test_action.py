@@ -1,0 +1,75 @@
+"""Runs the steps of action.yml as GitHub's runner would."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import yaml
+
+from tests.support import ROOT, git, run, write
+
+BIN = Path(sys.executable).parent
+
+
+def run_steps(release, runner, inputs, first=0):
+    action = yaml.safe_load((release / "action.yml").read_text())
+    values = {name: each["default"] for name, each in action["inputs"].items()} | inputs
+    output, summary = (write(runner / name, "") for name in ("output", "summary"))
+    environment = os.environ | {
+        "GITHUB_ACTIONS": "true",
+        "GITHUB_ACTION_PATH": str(release),
+        "GITHUB_OUTPUT": str(output),
+        "GITHUB_STEP_SUMMARY": str(summary),
+        "GITHUB_WORKSPACE": os.getcwd(),
+        "RUNNER_OS": "Linux",
+        "RUNNER_TEMP": str(runner),
+        "PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}",
+    }
+    for step in action["runs"]["steps"][first:]:
+        own = {k: values[re.search(r"inputs\.(\S+)", v)[1]] for k, v in step.get("env", {}).items()}
+        command = ["bash", "--noprofile", "--norc", "-eo", "pipefail", "-c", step["run"]]
+        done = subprocess.run(command, env=environment | own, capture_output=True, text=True)
+        if done.returncode:
+            break
+    outputs = dict(line.split("=", 1) for line in output.read_text().splitlines())
+    assert not outputs or outputs.keys() == action["outputs"].keys()
+    obeyed = re.sub(r"::stop-commands::(\w+)\n.*?\n::\1::\n", "", done.stdout, flags=re.DOTALL)
+    commands = re.findall(r"^\s*::(\w+)", obeyed, re.MULTILINE)
+    return done.returncode, commands, outputs, summary.read_text()
+
+
+def test_the_action(release, repository):
+    runner = repository.parent / "runner"
+    for module in ("xaclint", "venv", "pip", "json"):
+        write(f"{module}.py", "raise SystemExit('a module of the checked repository ran')")
+    policy = Path("policy.xac.yaml")
+    policy.write_text(policy.read_text().replace("Only the committee decides.", '"\\n::debug::x"'))
+    code, commands, outputs, summary = run_steps(release, runner, {"sarif-file": "out/x.sarif"})
+    assert (code, commands) == (1, ["error", "error", "notice", "notice"])
+    assert (outputs["errors"], outputs["warnings"], outputs["bypassed"]) == ("2", "0", "7")
+    assert "```mermaid" in summary
+    assert json.loads(Path("out/x.sarif").read_text()) == run("check", "--format", "sarif").json
+
+    git("apply", outputs["patch-file"])
+    policy.rename("my policy.xac.yaml")
+    inputs = {"paths": "my policy.xac.yaml\nschema.dtd ."}
+    code, commands, outputs, _ = run_steps(release, runner, inputs, first=1)
+    assert (code, commands, outputs["patch-file"]) == (0, ["warning", "warning"], "")
+    assert run_steps(release, runner, {"args": "--strict"}, first=1)[0] == 1
+    assert run_steps(release, runner, {"paths": "$(touch ran)"}, first=1)[:2] == (2, ["error"])
+    assert not Path("ran").exists()
+
+
+def test_the_action_and_the_documented_workflow_pass_their_linters(here):
+    text = (ROOT / "docs/integrations.md").read_text()
+    workflow = write(".github/workflows/x.yml", re.search(r"```yaml\n(name:.*?)```", text, re.S)[1])
+    for command in (
+        ["check-jsonschema", "--builtin-schema", "vendor.github-actions", ROOT / "action.yml"],
+        ["check-jsonschema", "--builtin-schema", "vendor.github-workflows", workflow],
+        ["zizmor", "--offline", ROOT / "action.yml"],
+    ):
+        done = subprocess.run([BIN / command[0], *command[1:]], capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr

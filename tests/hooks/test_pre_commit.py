@@ -1,0 +1,71 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.support import ROOT, git, leaves, run, write
+
+PRE_COMMIT = [sys.executable, "-m", "pre_commit"]
+CATALOG = '<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{}</catalog>'
+
+
+def commit(*, stage=True):
+    if stage:
+        git("add", "-A")
+    done = git("commit", "-m", "change", check=False)
+    return done.returncode, done.stdout + done.stderr
+
+
+def assert_refused(words, *, stage=True):
+    code, output = commit(stage=stage)
+    assert code != 0
+    assert words in output
+
+
+def add_modular_schema():
+    write("box/s.dtd", '<!ENTITY % m PUBLIC "-//T//M//EN" "nowhere">%m;' + leaves("a", "b"))
+    write("box/pairs.mod", "<!ELEMENT r (a, b)*>")
+    write("box/loose.mod", "<!ELEMENT r (a | b)*>")
+    write("box/catalog.xml", CATALOG.format('<public publicId="-//T//M//EN" uri="pairs.mod"/>'))
+    write("box/p.xac.yaml", "xaclint: 1\nschema: s.dtd\ndefault: allow\ndeny: [{edit: b}]\n")
+
+
+def test_with_the_pre_commit_program(release, repository, monkeypatch):
+    monkeypatch.setenv("PRE_COMMIT_HOME", str(repository.parent / "pre-commit"))
+    hooks = "[{id: xaclint}, {id: xaclint-fix, stages: [manual]}]"
+    config = f"repos: [{{repo: '{release.as_uri()}', rev: v1, hooks: {hooks}}}]\n"
+    write(".pre-commit-config.yaml", config)
+    write(".xaclint.toml", 'exclude = ["old/"]\n')
+    write("old/broken.xac.yaml", "xaclint: [")
+    subprocess.run([*PRE_COMMIT, "install"], check=True, capture_output=True)
+    assert_refused("reinsert-bypass")
+
+    mend = [*PRE_COMMIT, "run", "xaclint-fix", "--hook-stage", "manual"]
+    assert "files were modified" in subprocess.run(mend, capture_output=True, text=True).stdout
+    add_modular_schema()
+    assert commit()[0] == 0
+
+    shutil.copy("box/loose.mod", "box/pairs.mod")
+    assert_refused("reinsert-bypass")
+    git("reset", "--hard")
+    write("box/catalog.xml", Path("box/catalog.xml").read_text().replace("pairs", "loose"))
+    assert_refused("reinsert-bypass")
+    for name in ("schema.dtd", "box/pairs.mod", "box/catalog.xml"):
+        git("reset", "--hard")
+        git("rm", name)
+        assert_refused("does not exist")
+
+
+def test_the_plain_hook_judges_what_is_staged(repository, monkeypatch):
+    shutil.copy(ROOT / "hooks/pre-commit", ".git/hooks/pre-commit")
+    monkeypatch.setenv("XACLINT", "no-such-program")
+    assert_refused("not found")
+    monkeypatch.setenv("XACLINT", str(Path(sys.executable).with_name("xaclint")))
+    assert_refused("reinsert-bypass")
+    run("repair", "--write")
+    assert_refused("policy.xac.yaml:16:5", stage=False)
+    git("add", "-A")
+    write("draft.xac.yaml", "xaclint: [")
+    assert commit(stage=False)[0] == 0
+    git("rm", "--cached", "schema.dtd")
+    assert_refused("does not exist", stage=False)
