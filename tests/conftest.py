@@ -15,7 +15,7 @@ def corpus():
 
 @pytest.fixture(autouse=True)
 def isolated_environment(monkeypatch, tmp_path_factory):
-    for name in ("NO_COLOR", "FORCE_COLOR", "COLUMNS", "XML_CATALOG_FILES"):
+    for name in ("NO_COLOR", "FORCE_COLOR", "COLUMNS", "XML_CATALOG_FILES", "GITHUB_ACTIONS"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.getbasetemp() / "cache"))
 

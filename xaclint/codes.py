@@ -152,7 +152,7 @@ and no field left out, one of them is a mistake. Remove it.""",
         "An ignore comment accepts nothing.",
         """\
 No finding with that code is reported at that rule. Remove the comment, so that it cannot hide a
-later one. A comment belongs on the rule that the diagnostic points at, or on the lines above it.""",
+later one. A comment belongs on the rule that the diagnostic points at, or just above it.""",
     ),
     Code(
         "schema-syntax",

@@ -7,6 +7,11 @@ def count(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def a(name: str) -> str:
+    """A quoted name after its article, as far as spelling tells."""
+    return f"{'an' if name[:1].lower() in 'aeio' else 'a'} `{name}`"
+
+
 def join(items: Sequence[str], word: str = "and", most: int = 0) -> str:
     """`a, b and c`, cut to `a, b and 7 more` past `most` items."""
     if most and len(items) > most + 1:

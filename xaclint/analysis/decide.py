@@ -18,7 +18,7 @@ Goal = Pair
 """A pair to imitate, or `(child, child)` for a child to rebuild."""
 Answer = Walk | Literal["no", "maybe"]
 
-ELEMENT_STEPS = 6_000_000
+ELEMENT_STEPS = 4_000_000
 _ATTEMPT_STEPS = 400_000
 # Cheapest first. A number is a search among that many lists.
 _ATTEMPTS: tuple[int | Precision, ...] = (

@@ -14,7 +14,7 @@ from xaclint.schema.grid import NO_CHILD
 from xaclint.schema.operations import Operation, size
 from xaclint.schema.space import Space
 from xaclint.source import Span
-from xaclint.wording import count, join
+from xaclint.wording import a, count, join
 
 _LONGEST_EXAMPLE = 400
 
@@ -139,13 +139,13 @@ def describe_carrier(permissions: Permissions, carrier: Carrier) -> Diagnostic:
     space = permissions.space
     notes = _reason(rule)
     if not descent:
-        effect = f"{'brings in' if brings else 'takes away'} a `{operation.name}` all the same"
+        effect = f"{'brings in' if brings else 'takes away'} {a(operation.name)} all the same"
     elif step.verb == "set":
         effect = f"stands for emptying the `{step.element}`, with all that it holds"
     else:
         child = space.grammar.names[descent[0]]
         move = "bring in" if brings else "take away"
-        effect = f"can {move} a `{child}` that {_holding(operation, child, brings=brings)}"
+        effect = f"can {move} {a(child)} that {_holding(operation, child, brings=brings)}"
         notes += _example_subtree(space, carrier)
     notes.append("note: this imitates no single denied step, so it is not a bypass")
     return Diagnostic(
@@ -163,13 +163,13 @@ def describe_carrier(permissions: Permissions, carrier: Carrier) -> Diagnostic:
 def _holding(operation: Operation, child: str, *, brings: bool) -> str:
     verb, element, name, replacement = operation
     if not brings:
-        return f"holds a `{name}`"
-    where = "" if element == child else f" in a `{element}`"
+        return f"holds {a(name)}"
+    where = "" if element == child else f" in {a(element)}"
     if verb == "edit":
         return f"already holds any text{where}"
     if verb == "set":
         return f"already has any `{name}`{where.replace(' in ', ' on ')}"
-    return f"already holds a `{replacement or name}`{where}"
+    return f"already holds {a(replacement or name)}{where}"
 
 
 def _example_subtree(space: Space, carrier: Carrier) -> list[str]:

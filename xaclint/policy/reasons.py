@@ -5,7 +5,7 @@ from typing import NamedTuple
 from xaclint.schema.automaton import Automaton
 from xaclint.schema.model import Element
 from xaclint.schema.space import Space
-from xaclint.wording import quoted
+from xaclint.wording import a, quoted
 
 
 class Reason(NamedTuple):
@@ -65,7 +65,7 @@ def _why_not_set(space: Space, name: str, parent: str) -> Reason:
 
 def _why_not_step(space: Space, verb: str, name: str, parent: str, other: str) -> Reason:
     if name == other:
-        return Reason(f"replacing a `{name}` with another `{name}` is not an operation")
+        return Reason(f"replacing {a(name)} with another `{name}` is not an operation")
     holders = sorted(n for n, table in space.tables.items() if name in table.grid.vertex)
     if not holders:
         return Reason(f"`{name}` is no element's child", space.named[name][0].element)

@@ -6,6 +6,7 @@ from xaclint.codes import CODES
 from xaclint.diagnostics import Diagnostic, warning
 from xaclint.policy.model import Ignore, Policy
 from xaclint.project.results import Finding
+from xaclint.source import Span
 from xaclint.wording import suggest
 
 
@@ -15,12 +16,13 @@ def apply_ignores(
     """The findings that remain, with one for each unused comment, and those that are accepted."""
     remaining: list[Finding] = []
     accepted: list[Finding] = []
-    used: set[Ignore] = set()
+    # A comment on a line that holds several rules is on each of them, and one use is enough.
+    used: set[Span] = set()
     for finding in findings:
         ignores = [ignore for ignore in policy.ignores if _accepts(policy, ignore, finding)]
-        used.update(ignores)
+        used.update(ignore.span for ignore in ignores)
         (accepted if ignores else remaining).append(finding)
-    remaining += (Finding(_unused(ignore)) for ignore in policy.ignores if ignore not in used)
+    remaining += (Finding(_unused(each)) for each in policy.ignores if each.span not in used)
     return remaining, accepted
 
 

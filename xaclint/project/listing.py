@@ -25,9 +25,7 @@ def list_files(folder: Path, access: Access, faults: list[Diagnostic]) -> list[P
     top = work_tree(folder)
     listing = _git(folder, "ls-files", "-zco", "--exclude-standard") if top else None
     if top is None or listing is None:
-        above = [
-            parent for parent in reversed(folder.parents) if top and parent.is_relative_to(top)
-        ]
+        above = filter(access.in_project, reversed(folder.parents))
         ignores = tuple(found for parent in above for found in _gitignore(parent, access))
         return sorted(_walk(folder, ignores, access, faults))
     if not listing and _git(folder, "check-ignore", "-q", ".") is not None:

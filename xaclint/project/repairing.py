@@ -11,7 +11,6 @@ from xaclint.repair.fix import Fix
 from xaclint.repair.options import Options
 from xaclint.repair.patch.diff import unified_diff
 from xaclint.repair.patch.write import write_file
-from xaclint.source import Source
 
 
 class Repaired(NamedTuple):
@@ -40,7 +39,7 @@ def repair_all(
             if real not in texts and write:
                 write_file(source, fix.text, workspace.access(source.path.parent))
             elif real not in texts:
-                patch = unified_diff(patch_target(source), fix.text)
+                patch = unified_diff(source, fix.text)
             texts[real] = fix.text
             yield Repaired(checked, fix, patch)
         except InputError as fault:
@@ -53,8 +52,3 @@ def blocking(run: Run, results: Iterable[Repaired]) -> list[Diagnostic]:
         f.diagnostic for f in run.findings if f.diagnostic.severity == "error" and not f.bypass
     ]
     return [*others, *(fault for result in results for fault in result.faults)]
-
-
-def patch_target(source: Source) -> Source:
-    """`git apply` follows no symlink, so a patch names the file where it lies."""
-    return Source(real_path(source.path), source.text, source.encoding, source.bom)

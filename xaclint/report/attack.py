@@ -1,10 +1,10 @@
 """An attack for the terminal: the document, each step as a small diff, and the result."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from difflib import unified_diff
 
 from xaclint.analysis.attack.build import Attack
-from xaclint.analysis.attack.tree import Node, pieces
+from xaclint.analysis.attack.tree import Markup, Node, pieces
 from xaclint.analysis.explanation import Explanation
 from xaclint.analysis.messages import default_span
 from xaclint.policy.model import Rule
@@ -26,12 +26,14 @@ def render(explanation: Explanation, screen: Screen) -> str:
     return paint([Line(marked_up(f"`{operation}` {outcome}: {why_not}."))], screen)
 
 
-def outline(root: Node) -> list[str]:
-    return ["  " * min(depth, _DEEPEST_INDENT) + text for depth, text in pieces(root)]
+def _outline(root: Node, opened: Collection[Markup] = ()) -> list[str]:
+    return ["  " * min(depth, _DEEPEST_INDENT) + text for depth, text in pieces(root, {}, opened)]
 
 
 def changes(before: Node, after: Node) -> list[str]:
-    rows = list(unified_diff(outline(before), outline(after), n=1, lineterm=""))[3:]
+    opened = {node.markup for root in (before, after) for node, _ in root.walk() if node.children}
+    old, new = _outline(before, opened), _outline(after, opened)
+    rows = list(unified_diff(old, new, n=1, lineterm=""))[3:]
     return [" ..." if row.startswith("@@") else row for row in rows]
 
 
@@ -47,7 +49,7 @@ def _attack(explanation: Explanation, attack: Attack) -> Iterator[Line]:
     yield Line(marked_up(f"{title}.", "bold"))
     yield Line()
     yield plain("Start with this valid document:", "bold")
-    yield from diff_lines((f" {row}" for row in outline(attack.before)), "  | ")
+    yield from diff_lines((f" {row}" for row in _outline(attack.before)), "  | ")
     for number, (step, before) in enumerate(zip(attack.steps, attack.documents, strict=False), 1):
         yield Line()
         yield Line([(f"Step {number}: ", "bold magenta"), (str(step.operation), "bold")])

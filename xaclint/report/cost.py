@@ -11,6 +11,7 @@ from xaclint.schema.space import Space
 from xaclint.wording import count, join, quoted
 
 _MOST_LISTED = 6
+_MOST_WARNINGS = 3
 _FEWEST_FOR_ALARM = 20
 
 
@@ -37,8 +38,12 @@ def describe_fix(checked: Checked, fix: Fix, *, chosen: bool) -> Iterator[str]:
         yield f"Chose seal because the patch of a minimum repair would pass {READABLE_LINES} lines."
     if withdrawn >= _FEWEST_FOR_ALARM and 3 * withdrawn > grants:
         yield _dearest_rule(checked, "most" if 2 * withdrawn > grants else "much")
-    for warning in carrier_warnings(fix.permissions, fix.analysis):
-        yield f"A carries-denied warning will remain: {warning.message}."
+    warnings = carrier_warnings(fix.permissions, fix.analysis)
+    if warnings:
+        yield f"{count(len(warnings), 'carries-denied warning')} will remain:"
+        yield from (f"- {warning.message}" for warning in warnings[:_MOST_WARNINGS])
+    if len(warnings) > _MOST_WARNINGS:
+        yield f"- and {len(warnings) - _MOST_WARNINGS:,} more"
 
 
 def _dearest_rule(checked: Checked, amount: str) -> str:

@@ -98,7 +98,6 @@ def repair_data(
 
 
 def _repair(result: "Repaired", strategy: str) -> RepairData:
-    from xaclint.project.repairing import patch_target
     from xaclint.repair.patch.diff import display_diff
 
     source, fix = result.checked.source, result.fix
@@ -109,7 +108,7 @@ def _repair(result: "Repaired", strategy: str) -> RepairData:
         "granted": size(fix.granted) if fix else 0,
         "lower_bound": fix.lower_bound if fix else 0,
         "minimum": fix.minimum if fix else True,
-        "patch": display_diff(patch_target(source), fix.text) if fix else "",
+        "patch": display_diff(source, fix.text) if fix else "",
     }
 
 

@@ -1,10 +1,10 @@
 """A diagnostic for the terminal: its message, the source lines that it labels, and its notes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from xaclint.diagnostics import Diagnostic
-from xaclint.report.text import Line, cells, marked_up, visible
+from xaclint.report.text import Line, cells, command_lines, marked_up, visible
 from xaclint.source import Span
 
 SEVERITY_STYLES = {"error": "bold red", "warning": "bold yellow"}
@@ -34,16 +34,18 @@ def diagnostic_lines(diagnostic: Diagnostic, width: int | None) -> Iterator[Line
             yield Line([(str(each.span.location), "")], (f"{'':{digits}}--> ", _GUTTER), wrap=False)
         yield from _excerpt(each, digits, width, again=each.span == previous)
         previous = each.span
-    yield from note_lines(notes, digits)
-
-
-def note_lines(notes: Sequence[str], digits: int) -> Iterator[Line]:
     for note in notes:
-        kind, _, text = note.partition(": ")
-        text = " ".join(text.split("\n")) if kind == "reason" else text
-        pieces = [(f"{kind}: ", "bold green" if kind == "fix" else "bold"), *marked_up(text)]
-        # A command stays on one line, so that it can be copied.
-        yield Line(pieces, (f"{'':{digits}} = ", _GUTTER), wrap=not text.startswith("xaclint "))
+        yield from _note(note, digits, width)
+
+
+def _note(note: str, digits: int, width: int | None) -> Iterator[Line]:
+    kind, _, text = note.partition(": ")
+    lead = (f"{kind}: ", "bold green" if kind == "fix" else "bold")
+    margin = (f"{'':{digits}} = ", _GUTTER)
+    if kind == "help" and text.startswith("xaclint "):
+        yield from command_lines(lead, text, margin, width)
+    else:
+        yield Line([lead, *marked_up(text.replace("\n", " "))], margin)
 
 
 def _excerpt(label: _Label, digits: int, width: int | None, *, again: bool) -> Iterator[Line]:

@@ -11,7 +11,7 @@ from xaclint.repair.patch.diff import display_diff
 from xaclint.report.attack import changes
 from xaclint.report.mermaid import mermaid
 from xaclint.report.picture import route_picture
-from xaclint.report.summary import closing, repair_sentences, silent_grants, verdict
+from xaclint.report.summary import closing, policy_sentences, repair_sentences
 from xaclint.report.text import Screen, visible
 
 # A GitHub step summary holds 1 MiB.
@@ -71,8 +71,7 @@ def _attack(checked: Checked, bypass: Bypass) -> list[str]:
 
 
 def _policy(checked: Checked) -> str:
-    sentences = [verdict(checked)] if checked.open else []
-    sentences += [*filter(None, [silent_grants(checked)]), *repair_sentences(checked)]
+    sentences = [*policy_sentences(checked), *repair_sentences(checked)]
     if not sentences:
         return ""
     parts = [f"### {_escape(checked.source.name)}", *map(_prose, sentences)]

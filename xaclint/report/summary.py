@@ -10,22 +10,20 @@ from xaclint.source import display_path
 from xaclint.wording import count, join, quoted
 
 
-def verdict(checked: Checked) -> str:
-    """For a policy with findings."""
-    analysis = checked.analysis
-    bypassed, undecided = size(analysis.bypassed), size(analysis.undecided)
-    text = f"{bypassed:,} of {count(size(analysis.denied), 'denied operation')} can be bypassed"
-    return f"{text}, and {undecided:,} more may be." if undecided else f"{text}."
-
-
-def silent_grants(checked: Checked) -> str:
-    """What a partial policy makes possible without saying so. Empty if nothing."""
-    if not (number := checked.implied):
-        return ""
-    text = f"It silently grants {count(number, 'unset operation')}, which allowed steps can imitate"
-    if not checked.analysis.consistent:
-        return f"{text}."
-    return f"{text}; `xaclint complete {shlex.quote(checked.source.name)}` lists them."
+def policy_sentences(checked: Checked) -> list[str]:
+    """How much is bypassed, and what a partial policy makes possible without saying so."""
+    analysis, sentences = checked.analysis, []
+    if not analysis.consistent:
+        bypassed, undecided = size(analysis.bypassed), size(analysis.undecided)
+        text = f"{bypassed:,} of {count(size(analysis.denied), 'denied operation')} can be bypassed"
+        text += f", and {undecided:,} more may be" if undecided else ""
+        sentences.append(f"{text}." if checked.open else f"{text} (accepted).")
+    if checked.implied:
+        unset = count(checked.implied, "unset operation")
+        text = f"This policy silently grants {unset}, which allowed steps can imitate"
+        command = f"xaclint complete {shlex.quote(checked.source.name)}"
+        sentences.append(f"{text}; `{command}` lists them." if analysis.consistent else f"{text}.")
+    return sentences
 
 
 def repair_sentences(checked: Checked) -> list[str]:

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from xaclint.diagnostics import Diagnostic
 from xaclint.project.results import Checked, Finding, Run
-from xaclint.report.summary import closing, repair_sentences, silent_grants, verdict
-from xaclint.report.text import Line, Screen, diff_lines, marked_up, paint
+from xaclint.report.summary import closing, policy_sentences, repair_sentences
+from xaclint.report.text import Line, Screen, command_lines, diff_lines, marked_up, paint
 from xaclint.wording import quoted
 
 _LONGEST_PATCH = 40
@@ -15,7 +15,7 @@ _LONGEST_PATCH = 40
 def render(run: Run, screen: Screen) -> str:
     lines = list(_diagnostics(map(_with_fix, run.findings), screen))
     for checked in run.checked:
-        lines += _policy(checked)
+        lines += _policy(checked, screen.width)
     *notes, last = closing(run)
     good = run.policies and not run.accepted and not run.findings
     lines += [Line(marked_up(note)) for note in notes]
@@ -49,10 +49,8 @@ def _with_fix(finding: Finding) -> Diagnostic:
     return diagnostic._replace(notes=(*notes, f"fix: withdraw {quoted(withdrawn)}", command))
 
 
-def _policy(checked: Checked) -> Iterator[Line]:
-    sentences = [verdict(checked)] if checked.open else []
-    sentences += filter(None, [silent_grants(checked)])
-    if not sentences:
+def _policy(checked: Checked, width: int | None) -> Iterator[Line]:
+    if not (sentences := policy_sentences(checked)):
         return
     name = checked.source.name
     yield Line([(f"{name}: ", "bold"), *marked_up(" ".join(sentences))])
@@ -66,5 +64,5 @@ def _policy(checked: Checked) -> Iterator[Line]:
             yield from diff_lines((row.removesuffix("\r") for row in rows), "  | ")
         else:
             yield Line(marked_up(f"Its patch has {len(rows):,} lines: `{command}`"), ("  ", ""))
-        yield Line(marked_up(f"To apply it: `{command} --write`"), ("  ", ""), wrap=False)
+        yield from command_lines(("To apply it: ", "bold"), f"{command} --write", ("  ", ""), width)
     yield Line()

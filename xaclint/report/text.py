@@ -18,7 +18,7 @@ _UNSAFE = "[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800
 class Line(NamedTuple):
     pieces: Sequence[Piece] = ()
     margin: Piece = ("", "")
-    """Stands before the pieces. Wrapped rows are indented to its width."""
+    """Stands before the pieces. Wrapped rows repeat a gutter, and are indented past all else."""
     wrap: bool = True
 
 
@@ -48,7 +48,7 @@ def cells(text: str) -> int:
 
 
 def paint(lines: Iterable[Line], screen: Screen) -> str:
-    rows = [row for line in lines for row in _rows(line, screen.width)]
+    rows = [_inert(row) for line in lines for row in _rows(line, screen.width)]
     if screen.color:
         from rich.color import ColorSystem
         from rich.style import Style
@@ -59,14 +59,15 @@ def paint(lines: Iterable[Line], screen: Screen) -> str:
         texts = ["".join(styled(*piece) for piece in row) for row in rows]
     else:
         texts = ["".join(text for text, _ in row) for row in rows]
-    return "".join(f"{_inert(text)}\n" for text in texts)
+    return "".join(f"{text}\n" for text in texts)
 
 
-def _inert(row: str) -> str:
+def _inert(row: list[Piece]) -> list[Piece]:
     """GitHub's runner obeys `##[` anywhere in a line of a log, and `::` at its start."""
     if os.environ.get("GITHUB_ACTIONS") == "true":
-        row = row.replace("##[", "##\\[")
-    return row.replace("::", "\\::", 1) if row.lstrip().startswith("::") else row
+        row = [(text.replace("##[", "##\\["), style) for text, style in row]
+    starts_command = "".join(text for text, _ in row).lstrip().startswith("::")
+    return [("\\", ""), *row] if starts_command else row
 
 
 def _rows(line: Line, width: int | None) -> Iterator[list[Piece]]:
@@ -83,7 +84,20 @@ def _rows(line: Line, width: int | None) -> Iterator[list[Piece]]:
     for row in Text.assemble(*pieces).wrap(console, console.width):
         row.rstrip()
         yield [margin, *((s.text, str(s.style or "")) for s in row.render(console))]
-        margin = (" " * indent, "")
+        margin = margin if "|" in margin[0] else (" " * indent, "")
+
+
+def command_lines(lead: Piece, command: str, margin: Piece, width: int | None) -> Iterator[Line]:
+    """A shell command that can still be copied: broken with backslashes, and never in a path."""
+    indent = " " * cells(margin[0])
+    pieces, used = [lead], cells(margin[0] + lead[0])
+    for word in re.findall(r"""(?:'[^']*'|"'"|\S)+""", command):
+        if width and len(pieces) > 1 and used + cells(word) + 3 > width:
+            yield Line([*pieces, (" \\", "")], margin, wrap=False)
+            pieces, used, margin = [("  ", "")], len(indent) + 2, (indent, "")
+        pieces.append((f" {word}" if len(pieces) > 1 else word, ""))
+        used += cells(pieces[-1][0])
+    yield Line(pieces, margin, wrap=False)
 
 
 def marked_up(text: str, style: str = "") -> list[Piece]:

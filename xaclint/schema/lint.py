@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from xaclint.diagnostics import Diagnostic, warning
 from xaclint.schema.space import Grammar
-from xaclint.wording import quoted, suggest
+from xaclint.wording import a, quoted, suggest
 
 
 def lint_schema(grammar: Grammar) -> list[Diagnostic]:
@@ -47,7 +47,7 @@ def _non_deterministic(grammar: Grammar) -> Iterator[Diagnostic]:
             child = table.grid.names[automaton.ambiguous]
             message = (
                 f"the content model of `{element.name}` is not deterministic: "
-                f"a `{child}` can match two places in it"
+                f"{a(child)} can match two places in it"
             )
             note = "note: xaclint analyses it exactly, but validators may refuse it"
             yield warning("non-deterministic", message, element.span, note)

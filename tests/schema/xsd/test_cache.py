@@ -113,7 +113,8 @@ def test_folder_that_cannot_be_made():
     assert "box" in cached().elements
 
 
-def test_nothing_is_kept_when_off_or_inside_the_project(here):
+def test_nothing_is_kept_when_off_or_inside_the_repository(here):
+    (here / ".git").mkdir()
     load(MAIN, cache=False)
     load(MAIN, project=here, cache=True)
     assert not Path("cache").exists()

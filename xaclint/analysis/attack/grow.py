@@ -57,25 +57,28 @@ class Grower:
         extras = self.targets.count(self.holes)
         self.holes += 1
         own = (tuple(sorted(set(vertices))),)
-        for line in self._lines_to_ids(key) if extras else ():
-            extra = ((self._vertex(key, line[0]),),)
-            for before in range(extras + 1):
-                holes = extra * before + own + extra * (extras - before)
-                if self.sizes.fill(key, holes):
-                    return self._around(key, holes, before, line)
+        for count in range(extras, 0, -1):
+            for line in self._lines_to_ids(key):
+                extra = ((self._vertex(key, line[0]),),)
+                for before in range(count + 1):
+                    holes = extra * before + own + extra * (count - before)
+                    if self.sizes.fill(key, holes):
+                        # What does not fit here may fit beside the ID inside the extra child.
+                        inner = Grower(self.sizes, [0] * (extras - count))
+                        holders = [inner.wrap(line, self.smallest(line[-1]))[0] for _ in holes[1:]]
+                        return self._around(key, holes, before, holders)
         return self._around(key, own, 0, [])
 
     def _around(
-        self, key: str, holes: tuple[tuple[int, ...], ...], own: int, extra: Sequence[str]
+        self, key: str, holes: tuple[tuple[int, ...], ...], own: int, extras: list[Node]
     ) -> Hole:
         node, position = self.bare(key), 0
         for number, run in enumerate(self.sizes.fill(key, holes) or ()):
             node.children += [self.smallest(child.key) for child in run]
             if number == own:
                 position = len(node.children)
-            elif number < len(holes):
-                holder, _ = Grower(self.sizes).wrap(extra, self.smallest(extra[-1]))
-                node.children.append(holder)
+            elif extras:
+                node.children.append(extras.pop())
         return Hole(node, position)
 
     def _lines_to_ids(self, key: str) -> list[list[str]]:

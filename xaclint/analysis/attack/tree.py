@@ -3,7 +3,7 @@
 Nothing here recurses: a document can be as deep as its schema's longest chain of types.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
 from typing import NamedTuple
 
@@ -102,8 +102,13 @@ def serialize(root: Node, extra: Mapping[str, str] | None = None) -> str:
     return "".join(piece for _, piece in pieces(root, extra))
 
 
-def pieces(root: Node, extra: Mapping[str, str] | None = None) -> Iterator[tuple[int, str]]:
-    """The text of a document, cut into the lines of an outline, each with its depth."""
+def pieces(
+    root: Node, extra: Mapping[str, str] | None = None, opened: Collection[Markup] = ()
+) -> Iterator[tuple[int, str]]:
+    """The text of a document, cut into the lines of an outline, each with its depth.
+
+    The `opened` elements get a line for each tag even when they have no children.
+    """
     stack: list[tuple[int, Node | str]] = [(0, root)]
     while stack:
         depth, node = stack.pop()
@@ -114,7 +119,7 @@ def pieces(root: Node, extra: Mapping[str, str] | None = None) -> Iterator[tuple
         written = (f' {name}="{value.translate(_ESCAPES)}"' for name, value in attributes.items())
         tag, text = node.markup.tag, node.text.translate(_ESCAPES)
         start = f"<{tag}{''.join(written)}"
-        if node.children:
+        if node.children or node.markup in opened:
             yield depth, f"{start}>{text}"
             stack.append((depth, f"</{tag}>"))
             stack.extend((depth + 1, child) for child in reversed(node.children))

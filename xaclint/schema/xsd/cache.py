@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from xaclint.access import Access, real_path
+from xaclint.access import Access, real_path, work_tree
 from xaclint.diagnostics import InputError
 from xaclint.schema.model import Schema
 from xaclint.schema.resolve import Resolver
@@ -25,12 +25,12 @@ _MOST_FILES = 200
 
 
 def cache_file(entry: Source, access: Access) -> Path | None:
-    """None when the folder is inside the project, where a pull request could plant an entry."""
+    """None when the folder is in the repository, where a pull request could plant an entry."""
     base = os.environ.get("XDG_CACHE_HOME", "")
     if not os.path.isabs(base):
         base = os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     folder = Path(base, "xaclint", "xsd")
-    if not folder.is_absolute() or access.in_project(folder):
+    if not folder.is_absolute() or (access.in_project(folder) and work_tree(folder)):
         return None
     try:
         key = json.dumps([__version__, _reader_digest(), str(entry.path), _digest(entry)])

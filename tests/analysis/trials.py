@@ -1,0 +1,79 @@
+"""Random trials of the engine against the independent model, for tests and benchmarks."""
+
+import random
+
+from tests.oracle import generate, model, replay, validate
+from tests.support import permissions_of
+from xaclint.analysis.attack.build import build_attack
+from xaclint.analysis.attack.tree import serialize
+from xaclint.analysis.bypasses import Finder
+from xaclint.analysis.consistency import Analysis
+from xaclint.analysis.explanation import best_route, explain
+from xaclint.report.data import explain_data
+
+
+def random_trial(seed, folder, *, structured=False):
+    """Compares one random DTD and policy with the model. Tells whether any `maybe` is left."""
+    case = generate.random_case(seed, structured=structured)
+    dtd, (marks, roots, *_) = case
+    permissions = permissions_of(case.write(folder))
+    space = permissions.space
+    analysis = Analysis(space, permissions.allowed, permissions.denied)
+
+    def spelled(operations):
+        return set(map(str, space.each(operations)))
+
+    allowed = model.marked(marks, "allow")
+    assert spelled(space.valid) == set(marks)
+    assert spelled(permissions.allowed) == allowed
+    assert spelled(permissions.denied) == model.marked(marks, "deny")
+    yes, maybe = spelled(analysis.achieved), spelled(analysis.possible)
+    assert model.imitable(model.document_space(dtd, roots), allowed) <= yes | maybe
+    is_valid = validate.generated_validator(dtd, roots)
+    for operation in sorted(yes):
+        replay.replay(explain_data(explain(permissions, operation)), allowed.__contains__, is_valid)
+    return bool(maybe)
+
+
+def several_slots(space):
+    return [each for each in space.types.values() if len(each.automaton.slots) > 1]
+
+
+def sparse_trial(space, parent, seed, is_valid):
+    """Grants a few steps in one real element and replays what they achieve there.
+
+    Steps mostly follow on from one another, since unrelated ones would add up to nothing. Tells
+    whether any `maybe` is left.
+    """
+    chance = random.Random(f"{parent.element.key} {seed}")
+    table, grid = parent.table, parent.table.grid
+    slots = [[v for v in range(grid.size) if slot >> v & 1] for slot in parent.automaton.slots]
+    chosen, at = [], None
+    for _ in range(chance.randint(2, 7)):
+        if at is None or chance.random() < 0.25:
+            at = chance.choice(chance.choice(slots))
+        others = [v for v in chance.choice([s for s in slots if at in s]) if v != at]
+        again = [v for v in others if any(v in pair for pair in chosen)]
+        chosen.append((at, chance.choice(again if again and chance.random() < 0.4 else others)))
+        at = chosen[-1][1]
+    allowed = {table.name: grid.mask(chosen)}
+    analysis = Analysis(space, allowed, {table.name: table.valid & ~allowed[table.name]})
+    finder, granted = Finder(analysis), set(map(str, space.each(allowed)))
+    local = analysis.local[parent.element.key]
+    operations = list(table.operations(local.sure.pairs & ~local.allowed))[:6]
+    for key in sorted(space.child_keys(parent.element.key, local.sure.rebuilt)):
+        child = space.types[key]
+        operations += [child.table.first(child.valid)] if child.valid else []
+    for operation in (each for each in operations if str(each) not in granted):
+        attack = build_attack(space, operation, best_route(finder, operation))
+        documents = list(map(serialize, attack.documents))
+        steps = zip(attack.steps, documents[1:], strict=True)
+        data = {
+            "version": 1,
+            "operation": str(operation),
+            "before": documents[0],
+            "after": serialize(attack.after),
+            "steps": [{"operation": str(step.operation), "document": text} for step, text in steps],
+        }
+        replay.replay(data, granted.__contains__, is_valid)
+    return any(local.doubt)

@@ -1,0 +1,121 @@
+import os
+import pty
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import COMMAND, FIXTURES, case, leaves, run
+from xaclint.cli import main
+
+COMMANDS = ["check", "repair", "explain", "ops", "complete", "graph", "normalize", "init", "rule"]
+POLICY = FIXTURES / "conference/policy.xac.yaml"
+
+
+def wide_policy():
+    names = [f"c{number}" for number in range(400)]
+    return case(f"<!ELEMENT r ({'|'.join(names)})*>" + leaves(*names), "default: deny")
+
+
+@pytest.mark.parametrize("command", [[], *([name] for name in COMMANDS)])
+def test_every_help_has_an_example(command):
+    result = run(*command, "--help")
+    assert result.code == 0
+    assert f"example:\n  xaclint {''.join(command)}" in result.out
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        [],
+        ["check", "--formt", "json"],
+        ["check", "--report", "pdf=x"],
+        ["check", "--write-baseline"],
+        ["check", POLICY, "--baseline", "missing.json"],
+        ["check", POLICY, "--catalog", "missing.xml"],
+        ["check", POLICY, "--report", f"json={POLICY}/under-a-file"],
+        ["repair", "--justifications", "0"],
+        ["ops", FIXTURES],
+        ["normalize", POLICY],
+        ["rule", "reinsert"],
+    ],
+)
+def test_wrong_usage_exits_with_2(arguments):
+    result = run(*arguments)
+    assert (result.code, result.out) == (2, "")
+    assert "error" in result.err
+
+
+def test_paths_may_stand_on_both_sides_of_flags():
+    result = run("check", POLICY, "--format", "json", FIXTURES / "recursive")
+    assert len(result.json["policies"]) == 2
+
+
+@pytest.mark.parametrize("command", [["ops"], ["graph"], ["complete"], ["explain", "edit a"]])
+def test_an_unreadable_policy_exits_with_1(here, command):
+    result = run(command[0], case(leaves("a"), "allow: [{edit: b}]"), *command[1:])
+    assert (result.code, result.out) == (1, "")
+    assert "p.xac.yaml:3:16" in result.err
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["check", FIXTURES, "--format", "markdown"],
+        ["repair", FIXTURES / "repair-cases"],
+        ["complete", FIXTURES / "paper-partial/policy.xac.yaml"],
+        ["graph", FIXTURES / "paper-total/policy.xac.yaml"],
+    ],
+)
+def test_the_same_input_gives_the_same_bytes_in_any_locale(arguments):
+    environments = [{"PYTHONHASHSEED": "1"}, {"PYTHONHASHSEED": "2", "PYTHONIOENCODING": "ascii"}]
+    first, second = (
+        subprocess.run([*COMMAND, *arguments], env=os.environ | each, capture_output=True).stdout
+        for each in environments
+    )
+    assert first == second != b""
+
+
+@pytest.mark.parametrize(("stop", "code"), [("close", 141), ("interrupt", 130)])
+def test_a_closed_pipe_and_ctrl_c_end_quietly(here, stop, code):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+
+    def listen():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    with subprocess.Popen([*COMMAND, "ops", wide_policy()], preexec_fn=listen, **pipes) as process:
+        process.stdout.readline()
+        if stop == "close":
+            process.stdout.close()
+        else:
+            process.send_signal(signal.SIGINT)
+            process.stdout.read()
+        assert (process.stderr.read(), process.wait()) == (b"", code)
+
+
+def test_a_terminal_gets_colour(monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    ours, theirs = pty.openpty()
+    command = [*COMMAND, "check", FIXTURES / "optional-apart"]
+    assert subprocess.run(command, stdout=theirs, stderr=theirs).returncode == 0
+    assert b"\x1b[1;32m1 policy checked: consistent." in os.read(ours, 1000)
+    os.close(ours)
+    os.close(theirs)
+
+
+def test_a_fault_in_xaclint_is_no_pass_and_no_traceback(monkeypatch, capsys):
+    monkeypatch.delenv("XACLINT_DEBUG", raising=False)
+    monkeypatch.setattr(main, "main", lambda: {}["oops"])
+    assert main.guarded() == 2
+    assert "internal error, nothing was proved" in capsys.readouterr().err
+
+
+def test_checking_a_dtd_loads_no_heavy_library():
+    script = (
+        "import sys; from xaclint.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
+    )
+    command = [sys.executable, "-c", script, "check", FIXTURES / "paper-partial"]
+    loaded = set(subprocess.check_output(command, text=True).split())
+    assert "yaml" in loaded
+    assert not loaded & {"rich", "xmlschema", "clingo", "lxml"}

@@ -1,0 +1,24 @@
+"""Facts about the example policies beside the public schemas."""
+
+from tests.oracle import validate
+
+COUNTS = {
+    # valid, allowed, denied, bypassed
+    "jats-1.4/production.xac.yaml": (1388489, 16, 144, 46),
+    "jats-1.4/proofreader.xac.yaml": (1388489, 10, 1388479, 0),
+    "docbook-4.5/writer.xac.yaml": (1067697, 1067695, 2, 2),
+    "docbook-4.5/translator.xac.yaml": (1067697, 595, 1067102, 0),
+    "xhtml-1.0-strict/commenter.xac.yaml": (69035, 8, 753, 729),
+    "dita-1.3/contributor.xac.yaml": (2382141, 4, 116, 116),
+    "svg-1.1/designer.xac.yaml": (23606, 23595, 11, 11),
+}
+LEAKING = [name for name, counts in COUNTS.items() if counts[3]]
+
+
+def validator(permissions):
+    """libxml2's verdict on a document's text, under a policy's DTD."""
+    policy = permissions.policy
+    folder = policy.source.path.parent
+    catalogs = [folder / name.text for name in policy.catalogs]
+    roots = [root.text for root in policy.roots] or None
+    return validate.dtd_validator(folder / policy.schema.text, catalogs, roots)

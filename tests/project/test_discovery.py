@@ -1,0 +1,138 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tests.support import FIXTURES, case, diagnostics, git, leaves, run, write
+from xaclint.project import workspace
+
+DTD = "<!ELEMENT r (a*)>" + leaves("a")
+LEAK = "allow: [{insert: a}, {delete: a}]\ndeny: [{edit: a}]\n"
+SOUND = "allow: [{edit: a}]\n"
+
+
+def policies(*arguments):
+    return [each["path"] for each in run("check", "--format", "json", *arguments).json["policies"]]
+
+
+@pytest.fixture(params=["git", "no git", "git cannot run"])
+def project(request, here, monkeypatch):
+    if request.param != "no git":
+        git("init")
+    if request.param == "git cannot run":
+        monkeypatch.setenv("PATH", "")
+    return here
+
+
+def test_a_scan_finds_policies_by_name_or_by_their_first_key(project):
+    write("s.dtd", DTD)
+    for name in ("a.xac.yaml", "deep/er/b.XAC.YML", "roles.yaml", ".hidden/c.xac.yaml"):
+        write(name, f"xaclint: 1\nschema: {project}/s.dtd\n")
+    write("ci.yml", "xaclint:\n  script: xaclint check\n")
+    write("broken.yml", "xaclint: 1\nallow: [\n")
+    expected = [".hidden/c.xac.yaml", "a.xac.yaml", "broken.yml", "deep/er/b.XAC.YML", "roles.yaml"]
+    assert policies() == expected
+    assert run("check").code == 1
+
+
+def test_gitignore_is_honoured_but_a_named_path_is_checked(project):
+    write(".gitignore", "build/\n*.yaml\n!p.xac.yaml\n")
+    write("sub/.gitignore", "/old\n")
+    for folder in ("build", "sub", "sub/old"):
+        case(DTD, SOUND, folder)
+    write("sub/other.xac.yaml", "broken")
+    assert policies() == policies("sub") == ["sub/p.xac.yaml"]
+    assert policies("build") == ["build/p.xac.yaml"]
+    assert policies("sub/other.xac.yaml") == ["sub/other.xac.yaml"]
+
+
+def test_nested_repositories_and_submodules_are_scanned(here):
+    git("init")
+    for name in ("nested", "module"):
+        case(DTD, SOUND, name)
+        git("init", cwd=name)
+    git("add", ".", cwd="module")
+    git("commit", "-m", "start", cwd="module")
+    git("submodule", "add", "./module", "module")
+    assert policies() == ["module/p.xac.yaml", "nested/p.xac.yaml"]
+
+
+def test_a_tracked_policy_that_was_deleted_is_gone(here):
+    git("init")
+    policy = case(DTD, LEAK)
+    git("add", ".")
+    policy.unlink()
+    assert policies() == []
+
+
+@pytest.mark.parametrize(
+    "named", ["schemas/s.dtd", "schemas/a.mod", "schemas/catalog.xml", "schemas"]
+)
+def test_naming_a_schema_checks_the_policies_that_use_it(project, named):
+    write("schemas/s.dtd", '<!ELEMENT r (a*)><!ENTITY % a PUBLIC "-//T//A//EN" "none">%a;')
+    write("schemas/a.mod", leaves("a"))
+    entry = '<public publicId="-//T//A//EN" uri="a.mod"/>'
+    namespace = "urn:oasis:names:tc:entity:xmlns:xml:catalog"
+    write("schemas/catalog.xml", f'<catalog xmlns="{namespace}">{entry}</catalog>')
+    write("roles/p.xac.yaml", f"xaclint: 1\nschema: ../schemas/s.dtd\n{LEAK}")
+    case(DTD, SOUND, "unrelated")
+    assert policies(named) == ["roles/p.xac.yaml"]
+    assert run("check", named).code == 1
+
+
+def test_each_schema_is_read_once(here, monkeypatch):
+    reads, load = [], workspace.load_schema
+    monkeypatch.setattr(workspace, "load_schema", lambda *a, **k: reads.append(a) or load(*a, **k))
+    write("s.dtd", DTD + "<!ELEMENT x (ghost?)>")
+    for number in range(3):
+        write(f"{number}/p.xac.yaml", f"xaclint: 1\nschema: ../s.dtd\n{SOUND}")
+    assert [each["code"] for each in diagnostics()] == ["undeclared-child"]
+    assert len(reads) == 1
+
+
+def test_a_schema_that_no_policy_covers_warns_when_scanned_and_fails_when_named(here):
+    write("broken.dtd", "<!ELEMENT r (a,>")
+    write("whole.dtd", '<!ENTITY % m "a*"><!ENTITY % p SYSTEM "a-part.dtd">%p;')
+    write("a-part.dtd", "<!ELEMENT r (%m;)>" + leaves("a"))
+    assert [(d["code"], d["severity"]) for d in diagnostics()] == [("schema-syntax", "warning")]
+    result = run("check")
+    assert result.code == 0
+    assert "No policy covers `broken.dtd` and `whole.dtd`." in result.out
+    assert "No policy found" in result.out
+    assert run("check", "broken.dtd").code == 1
+
+
+@pytest.mark.parametrize("name", ["concise", "json", "sarif", "github"])
+def test_finding_no_policy_is_said_in_every_format(here, name):
+    result = run("check", "--format", name)
+    assert result.code == 0
+    assert "No policy found" in result.err
+
+
+@pytest.mark.parametrize("name", ["missing.xac.yaml", "notes.txt", "ci.yml", "data.xml"])
+def test_a_named_path_that_is_no_policy_or_schema_is_an_error(here, name):
+    write("notes.txt", "words")
+    write("ci.yml", "jobs: {}")
+    write("data.xml", "<r/>")
+    result = run("check", name, "--exit-zero")
+    assert result.code == 2
+    assert name in result.err
+
+
+def test_a_missing_schema_is_an_error_at_the_policy(here):
+    case(DTD, SOUND)
+    os.remove("s.dtd")
+    (only,) = diagnostics()
+    assert (only["location"]["path"], only["location"]["line"]) == ("p.xac.yaml", 2)
+    assert run("check", "--format", "json").json["policies"][0]["consistent"] is False
+
+
+def test_a_document_with_a_doctype_is_a_schema(here):
+    shutil.copyfile(FIXTURES / "reader-cases/internal-only/main.xml", "main.xml")
+    assert "No policy covers `main.xml`" in run("check", "main.xml").out
+
+
+def test_a_dangling_link_to_a_policy_is_reported(project):
+    Path("p.xac.yaml").symlink_to("gone")
+    assert [each["code"] for each in diagnostics()] == ["unreadable-file"]
