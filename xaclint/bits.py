@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 def members(mask: int) -> Iterator[int]:
     """The numbers in a mask, in rising order."""
-    if mask.bit_length() > 512:
+    if mask.bit_length() > 512 and mask.bit_count() > 16:
         # Clearing one bit at a time would copy the whole of a long mask for every member.
         digits = bin(mask)[:1:-1]
         at = digits.find("1")
@@ -20,7 +20,7 @@ def members(mask: int) -> Iterator[int]:
 
 
 def lowest(mask: int) -> int:
-    return (mask & -mask).bit_length() - 1
+    return (mask ^ (mask - 1)).bit_length() - 1
 
 
 def mask_of(numbers: Iterable[int]) -> int:

@@ -65,6 +65,13 @@ def test_attributes_ids_and_namespaces_are_valid_in_every_document(here, declara
         assert replayed(policy, operation)["operation"] == operation
 
 
+def test_an_attack_that_needs_one_id_twice_says_so(here):
+    dtd = "<!ELEMENT r (a?, b+, c?)><!ATTLIST b id ID #REQUIRED>" + leaves(*"abc")
+    policy = case(dtd, "allow: [{replace: a, with: b}, {replace: b, with: c}, {delete: c}]")
+    assert "repeat an ID" in run("explain", policy, "delete a in r").err
+    assert run("explain", policy, "delete b in r").err == ""
+
+
 def test_out_writes_documents_that_xmllint_accepts(here):
     policy = FIXTURES / "conference/policy.xac.yaml"
     assert run("explain", policy, "set fee in paper", "--out", "attack").code == 0

@@ -1,6 +1,7 @@
 """Random trials of the engine against the independent model, for tests and benchmarks."""
 
 import random
+import re
 
 from tests.oracle import generate, model, replay, validate
 from tests.support import permissions_of
@@ -45,6 +46,13 @@ def sparse_trial(space, parent, seed, is_valid):
     Steps mostly follow on from one another, since unrelated ones would add up to nothing. Tells
     whether any `maybe` is left.
     """
+
+    def but_for_ids(text):
+        def unique(found):
+            return found[0] if text.index(found[0]) == found.start() else f' id="n{found.start()}"'
+
+        return is_valid(re.sub(r' id="\w+"', unique, text))
+
     chance = random.Random(f"{parent.element.key} {seed}")
     table, grid = parent.table, parent.table.grid
     slots = [[v for v in range(grid.size) if slot >> v & 1] for slot in parent.automaton.slots]
@@ -75,5 +83,5 @@ def sparse_trial(space, parent, seed, is_valid):
             "after": serialize(attack.after),
             "steps": [{"operation": str(step.operation), "document": text} for step, text in steps],
         }
-        replay.replay(data, granted.__contains__, is_valid)
+        replay.replay(data, granted.__contains__, is_valid if attack.ids_hold else but_for_ids)
     return any(local.doubt)

@@ -4,14 +4,21 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
-from xaclint.analysis import graph
 from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.routes import CODES, Code, Goals, Route, Router, goals_by_code, shortest
 from xaclint.bits import lowest, members
 from xaclint.policy.model import Rule
 from xaclint.policy.permissions import Permissions
-from xaclint.schema.grid import Pair
-from xaclint.schema.operations import Operation, Operations, intersect, subtract, unite
+from xaclint.schema.grid import Grid, Pair
+from xaclint.schema.operations import (
+    Operation,
+    Operations,
+    intersect,
+    size,
+    stored,
+    subtract,
+    unite,
+)
 
 
 class Example(NamedTuple):
@@ -29,9 +36,20 @@ class Bypass(NamedTuple):
     by_default: bool
     """Whether only `default: deny` denies the operations; `rule` then opens the routes."""
     operations: Operations
-    routes: Mapping[str, Goals]
-    """By the key of their parent."""
+    chains: Mapping[str, int]
+    """The pairs that steps add up to, by the key of their parent."""
+    rebuilt: Mapping[str, int]
+    """The children that steps rebuild, by the key of their parent."""
     example: Example
+
+    @property
+    def routes(self) -> dict[str, Goals]:
+        keys = sorted({*self.chains, *self.rebuilt})
+        return {key: Goals(self.chains.get(key, 0), self.rebuilt.get(key, 0)) for key in keys}
+
+    @property
+    def route_count(self) -> int:
+        return size(self.chains) + size(self.rebuilt)
 
 
 def find_bypasses(permissions: Permissions, analysis: Analysis) -> list[Bypass]:
@@ -45,7 +63,7 @@ def find_bypasses(permissions: Permissions, analysis: Analysis) -> list[Bypass]:
             if routes := finder.routes(code, denied):
                 found.append(finder.bypass(code, rule, denied, routes, by_default=False))
         denied = intersect(by_default, leaked)
-        for rule, routes in _by_opening_rule(finder, permissions, code, denied).items():
+        for rule, routes in _by_opening_rule(finder, permissions, code, denied):
             found.append(finder.bypass(code, rule, denied, routes, by_default=True))
     return found
 
@@ -105,7 +123,9 @@ class Finder:
         chained = [{space.types[key].table.name: g.pairs} for key, g in routes.items() if g.pairs]
         operations = intersect(denied, unite([space.operations_on(space.below(rebuilt)), *chained]))
         example = self.example(code, operations, routes)
-        return Bypass(code, rule, by_default, operations, routes, example)
+        chains = stored({key: goals.pairs for key, goals in routes.items() if goals.pairs})
+        children = {key: goals.children for key, goals in routes.items() if goals.children}
+        return Bypass(code, rule, by_default, stored(operations), chains, children, example)
 
     def example(self, code: Code, operations: Operations, routes: Mapping[str, Goals]) -> Example:
         """The route with the fewest steps, and among those the one nearest to its operation."""
@@ -127,8 +147,11 @@ class Finder:
     def _nearest_first(
         self, routes: Mapping[str, Goals], above: Mapping[str, int]
     ) -> Iterator[tuple[str, Pair]]:
-        for key, goals in routes.items():
-            yield from ((key, pair) for pair in self.space.types[key].table.grid.pairs(goals.pairs))
+        chains = {key: goals.pairs for key, goals in routes.items() if goals.pairs}
+        for key, pairs in chains.items():
+            yield from ((key, pair) for pair in self.router(key).two_steps_away(pairs))
+        for key, pairs in chains.items():
+            yield from ((key, pair) for pair in self.router(key).grid.pairs(pairs))
         depth = self.space.depth
         for child in sorted(above, key=lambda key: (above[key], depth[key], key)):
             name = self.space.grammar.names[child]
@@ -141,44 +164,43 @@ class Finder:
 
 def _by_opening_rule(
     finder: Finder, permissions: Permissions, code: Code, denied: Operations
-) -> dict[Rule, dict[str, Goals]]:
+) -> Iterator[tuple[Rule, dict[str, Goals]]]:
     """Shares the routes out among the allow rules that grant their first steps."""
-    shares: dict[Rule, dict[str, Goals]] = {}
+    shares: dict[Rule, dict[str, list[tuple[int, int]]]] = {}
     for key, goals in finder.routes(code, denied).items():
-        router, name = finder.router(key), finder.space.grammar.names[key]
-        grants = permissions.grants(name)
-        rows = [router.grid.rows(mask & permissions.allowed[name]) for _, mask in grants]
-        pairs: dict[int, list[int]] = {}
-        children: dict[int, int] = {}
-        for source, targets, number in _openings(router, code, goals, rows):
-            if targets == 1 << source:
-                children[number] = children.get(number, 0) | targets
-            else:
-                pairs.setdefault(number, [0] * router.grid.size)[source] |= targets
-        for number in sorted({*pairs, *children}):
-            share = Goals(router.grid.pack(pairs.get(number, ())), children.get(number, 0))
-            shares.setdefault(grants[number][0], {})[key] = share
-    return shares
+        rules = permissions.rules_from(finder.space.grammar.names[key])
+        for rule, source, targets in _openings(finder.router(key), code, goals, rules):
+            shares.setdefault(rule, {}).setdefault(key, []).append((source, targets))
+    for rule, share in shares.items():
+        yield rule, {key: _goals(finder.router(key).grid, rows) for key, rows in share.items()}
+
+
+def _goals(grid: Grid, found: list[tuple[int, int]]) -> Goals:
+    rows, children = [0] * grid.size, 0
+    for source, targets in found:
+        children |= targets & 1 << source
+        rows[source] |= targets & ~(1 << source)
+    return Goals(grid.pack(rows), children)
 
 
 def _openings(
-    router: Router, code: Code, goals: Goals, rules: list[list[int]]
-) -> Iterator[tuple[int, int, int]]:
-    """Each source with some of its targets, and the number of a rule that opens routes to them."""
+    router: Router, code: Code, goals: Goals, rules: list[list[tuple[Rule, int]]]
+) -> Iterator[tuple[Rule, int, int]]:
+    """A rule, a source, and the targets to which that rule opens routes from there."""
 
-    def opening(goal: Pair) -> int:
+    def opening(goal: Pair) -> tuple[Rule, int]:
+        if len(rules[goal[0]]) == 1 and goal not in router.local.walks:
+            return rules[goal[0]][0]
         source, target = router.steps(code, goal)[0]
-        return next(number for number, rows in enumerate(rules) if rows[source] >> target & 1)
+        return next((rule, targets) for rule, targets in rules[source] if targets >> target & 1)
 
     for child in members(goals.children):
-        yield child, 1 << child, opening((child, child))
-    for source, targets in enumerate(router.grid.rows(goals.pairs)):
-        slots = [slot for slot in router.automaton.slots if slot >> source & 1]
+        yield opening((child, child))[0], child, 1 << child
+    for source, targets in router.grid.filled_rows(goals.pairs):
         while targets:
-            number = opening((source, lowest(targets)))
-            opened = 1 << lowest(targets)
+            rule, firsts = opening((source, lowest(targets)))
             # One route stands for all that start under the same rule: there can be millions.
-            for slot in slots:
-                opened |= graph.reachable(router.rows, rules[number][source], slot, targets)
-            yield source, opened, number
-            targets &= ~opened
+            opened = router.beyond(source, firsts & router.rows[source]) & targets
+            opened |= 1 << lowest(targets)
+            yield rule, source, opened
+            targets ^= opened

@@ -87,17 +87,6 @@ def cycle_edges(rows: Rows) -> list[int]:
     return [row & group for row, group in zip(rows, components(closure(rows)), strict=True)]
 
 
-def reachable(rows: Rows, start: int, within: int, wanted: int) -> int:
-    """Those of `wanted` that are in `start`, or that it leads to without leaving `within`."""
-    seen = pending = start & within
-    while pending and wanted & within & ~seen:
-        vertex = lowest(pending)
-        fresh = rows[vertex] & within & ~seen
-        pending = pending ^ 1 << vertex | fresh
-        seen |= fresh
-    return seen & wanted
-
-
 def shortest_path(rows: Rows, source: int, target: int, within: int = -1) -> list[Pair] | None:
     """The fewest edges, at least one, from `source` to `target`, passing only `within`."""
     layers: list[int] = []

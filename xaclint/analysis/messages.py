@@ -96,7 +96,7 @@ def _how(space: Space, example: Example) -> str:
 
 def _others(bypass: Bypass) -> str:
     operations = size(bypass.operations) - 1
-    routes = sum(goals.size for goals in bypass.routes.values()) - 1
+    routes = bypass.route_count - 1
     parts = [count(operations, "more operation")] if operations else []
     # Each chain is the route to one operation, so its routes need no count of their own.
     if routes and bypass.code != "chain-bypass":

@@ -1,18 +1,19 @@
 """The allowed steps behind a bypass, shortest first."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import Literal, NamedTuple
 
 from xaclint.analysis import graph
 from xaclint.analysis.consistency import Local
 from xaclint.analysis.question import Walk
-from xaclint.bits import members
+from xaclint.bits import members, union
 from xaclint.schema.automaton import Automaton
 from xaclint.schema.grid import NO_CHILD, Pair
 
 Code = Literal["reinsert-bypass", "cycle-bypass", "chain-bypass", "possible-bypass"]
 CODES: tuple[Code, ...] = ("reinsert-bypass", "cycle-bypass", "chain-bypass", "possible-bypass")
-_MOST_COMPARED = 2000
+_MOST_STEPS_COMPARED = 20_000
 
 
 class Route(NamedTuple):
@@ -36,10 +37,6 @@ class Goals(NamedTuple):
     pairs: int = 0
     children: int = 0
 
-    @property
-    def size(self) -> int:
-        return self.pairs.bit_count() + self.children.bit_count()
-
 
 class Router:
     """Finds routes in one parent."""
@@ -51,6 +48,7 @@ class Router:
         self.grid = automaton.grid
         self.rows = self.grid.rows(local.allowed)
         self._granted = granted
+        self._reach = cache(lambda slot: graph.closure(graph.restrict(self.rows, slot)))
 
     def goals(self, goals: Goals) -> Iterator[Pair]:
         yield from self.grid.pairs(goals.pairs)
@@ -79,6 +77,20 @@ class Router:
         out = graph.shortest_path(self.rows, goal[0], NO_CHILD, slot)
         back = out and graph.shortest_path(self.rows, NO_CHILD, goal[0], slot)
         return out + back if out and back else None
+
+    def two_steps_away(self, pairs: int) -> Iterator[Pair]:
+        for source, targets in self.grid.filled_rows(pairs):
+            near = union(self.rows[middle] for middle in members(self.rows[source]))
+            yield from ((source, target) for target in members(near & targets))
+
+    def beyond(self, source: int, firsts: int) -> int:
+        """Where paths from `source` that start with one of `firsts` lead, inside one slot."""
+        return union(
+            self._reach(slot)[first]
+            for slot in self.automaton.slots
+            if slot >> source & 1
+            for first in members(firsts & slot)
+        )
 
     def participants(self, goals: Goals) -> int:
         """The allowed pairs that lie on some path or cycle to these goals."""
@@ -109,11 +121,12 @@ def goals_by_code(local: Local, code: Code) -> Goals:
 
 def shortest(routes: Iterable[Route]) -> Route:
     """The first of the shortest. No route has under two steps, so one of two ends the search."""
-    seen = []
+    seen, steps = [], 0
     for route in routes:
         if len(route.steps) <= 2:
             return route
         seen.append(route)
-        if len(seen) == _MOST_COMPARED:
+        steps += len(route.steps)
+        if steps > _MOST_STEPS_COMPARED:
             break
     return min(seen, key=lambda route: len(route.steps))

@@ -13,6 +13,11 @@ from xaclint.shapes import ExplainReport
 from xaclint.source import display_path
 from xaclint.wording import count
 
+_ID_CAVEAT = (
+    "note: these documents repeat an ID or leave an IDREF without a target. xaclint does not "
+    "model those constraints, so a system that enforces them may stop this attack."
+)
+
 
 def explain(options: Namespace) -> bool:
     permissions = workspace(options, options.policy).permissions()
@@ -26,6 +31,8 @@ def explain(options: Namespace) -> bool:
     else:
         stream = sys.stdout if options.format == "terminal" else sys.stderr
         emit(attack.render(found, screen(stream, options.color)), stream)
+    if found.attack and not found.attack.ids_hold:
+        say([_ID_CAVEAT], options.color)
     return found.verdict == "yes"
 
 

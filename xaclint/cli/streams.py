@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TextIO
 
 from xaclint.diagnostics import Diagnostic, UsageError
-from xaclint.report.text import Line, Screen, marked_up, paint, visible
+from xaclint.report.text import Screen, paint, prose, visible
 from xaclint.source import display_path
 
 _PATIENCE_SECONDS = 0.5
@@ -40,8 +40,7 @@ def _encoded(result: str | bytes) -> bytes:
 
 
 def say(sentences: Iterable[str], color: str) -> None:
-    lines = [Line(marked_up(sentence)) for sentence in sentences]
-    emit(paint(lines, screen(sys.stderr, color)), sys.stderr)
+    emit(paint(map(prose, sentences), screen(sys.stderr, color)), sys.stderr)
 
 
 def complain(diagnostics: Iterable[Diagnostic], color: str) -> None:

@@ -112,10 +112,10 @@ def _unused(
 def _used(table: Table, mask: int, rule: Rule, field: str) -> list[str]:
     if rule.verb == "set":
         return table.set_names(mask)
-    rows = table.grid.rows(mask)
+    rows = dict(table.grid.filled_rows(mask))
     if rule.verb == "insert" or field == "replacements":
-        return [table.grid.names[vertex] for vertex in members(union(rows))]
-    return [name for name, row in zip(table.grid.names, rows, strict=True) if row]
+        return [table.grid.names[vertex] for vertex in members(union(rows.values()))]
+    return [table.grid.names[vertex] for vertex in rows]
 
 
 def _empty(space: Space, rule: Rule, name: Name | None, field: str) -> Diagnostic:

@@ -6,7 +6,7 @@ from xaclint.diagnostics import Diagnostic, Related, error, warning
 from xaclint.policy.matching import is_glob, match, match_fields
 from xaclint.policy.model import Name, Rule
 from xaclint.policy.permissions import Matched, Permissions
-from xaclint.schema.operations import Operations, intersect, subtract, unite
+from xaclint.schema.operations import Operations, equal_sets, intersect, subtract, unite
 from xaclint.schema.space import Space
 
 
@@ -67,15 +67,13 @@ def _overridden(permissions: Permissions) -> Iterator[Diagnostic]:
 
 
 def _duplicates(rules: Sequence[Matched]) -> Iterator[Diagnostic]:
-    first: dict[frozenset[tuple[str, int, int]], Rule] = {}
-    for rule, operations in rules:
-        # Python's hash of a lone bit repeats every 61 places, so the length keeps lookups quick.
-        key = frozenset((name, mask.bit_length(), mask) for name, mask in operations.items())
-        earlier = first.setdefault(key, rule)
-        if key and earlier is not rule and (earlier.keep or not rule.keep):
-            message = "this rule matches the same operations as an earlier one"
-            related = [Related("the earlier rule", earlier.span)]
-            yield warning("duplicate-rule", message, rule.span, related=related)
+    for first, *later in equal_sets({n: m.operations for n, m in enumerate(rules) if m.operations}):
+        earlier = rules[first].rule
+        for rule in (rules[number].rule for number in later):
+            if earlier.keep or not rule.keep:
+                message = "this rule matches the same operations as an earlier one"
+                related = [Related("the earlier rule", earlier.span)]
+                yield warning("duplicate-rule", message, rule.span, related=related)
 
 
 def _idle_exceptions(space: Space, rule: Rule) -> Iterator[Diagnostic]:

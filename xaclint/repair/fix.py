@@ -104,9 +104,14 @@ class _Drafter(NamedTuple):
         estimate = self._withdraw("estimate")
         sealed = None
         if size(estimate.operations) > _LARGE:
-            sealed = self.whole("seal")
-            if not self._draft("minimum", estimate, max(READABLE_LINES, sealed.lines)):
-                return sealed
+            draft = self._draft("minimum", estimate, READABLE_LINES)
+            if draft is None:
+                sealed = self.whole("seal")
+                draft = self._draft("minimum", estimate, sealed.lines)
+                if draft is None:
+                    return sealed
+            if size(estimate.operations) == estimate.lower_bound:
+                return draft
         exact = self.whole("minimum")
         if exact.lines <= READABLE_LINES:
             return exact

@@ -47,7 +47,7 @@ def describe_fix(checked: Checked, fix: Fix, *, chosen: bool) -> Iterator[str]:
 
 
 def _dearest_rule(checked: Checked, amount: str) -> str:
-    bypass = max(checked.open, key=lambda b: sum(goals.size for goals in b.routes.values()))
+    bypass = max(checked.open, key=lambda each: each.route_count)
     default = checked.permissions.policy.default
     rule, span = bypass.rule.summary, bypass.rule.span
     if bypass.by_default and default:

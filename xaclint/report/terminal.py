@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from xaclint.diagnostics import Diagnostic
 from xaclint.project.results import Checked, Finding, Run
 from xaclint.report.summary import closing, policy_sentences, repair_sentences
-from xaclint.report.text import Line, Screen, command_lines, diff_lines, marked_up, paint
+from xaclint.report.text import Line, Screen, command_lines, diff_lines, marked_up, paint, prose
 from xaclint.wording import quoted
 
 _LONGEST_PATCH = 40
@@ -54,15 +54,17 @@ def _policy(checked: Checked, width: int | None) -> Iterator[Line]:
         return
     name = checked.source.name
     yield Line([(f"{name}: ", "bold"), *marked_up(" ".join(sentences))])
-    yield from (Line(marked_up(text), ("  ", "")) for text in repair_sentences(checked))
+    yield from (prose(f"  {text}") for text in repair_sentences(checked))
     if checked.fix:
         from xaclint.repair.patch.diff import display_diff
 
         rows = display_diff(checked.source, checked.fix.text).removesuffix("\n").split("\n")
         command = f"xaclint repair {shlex.quote(name)}"
         if len(rows) <= _LONGEST_PATCH:
+            yield Line()
             yield from diff_lines((row.removesuffix("\r") for row in rows), "  | ")
+            yield Line()
         else:
-            yield Line(marked_up(f"Its patch has {len(rows):,} lines: `{command}`"), ("  ", ""))
+            yield prose(f"  Its patch has {len(rows):,} lines: `{command}`")
         yield from command_lines(("To apply it: ", "bold"), f"{command} --write", ("  ", ""), width)
     yield Line()

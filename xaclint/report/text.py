@@ -106,6 +106,12 @@ def marked_up(text: str, style: str = "") -> list[Piece]:
     return [(part, f"{style} cyan" if n % 2 else style) for n, part in enumerate(parts) if part]
 
 
+def prose(text: str) -> Line:
+    """A sentence, wrapped under its own indentation or bullet."""
+    body = text.lstrip(" ").removeprefix("- ")
+    return Line(marked_up(body), (text[: len(text) - len(body)], ""))
+
+
 def diff_lines(rows: Iterable[str], margin: str) -> Iterator[Line]:
     styles = {"+": "green", "-": "red", "@": "cyan"}
     for row in rows:

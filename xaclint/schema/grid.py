@@ -37,7 +37,8 @@ class Grid:
         return self.pack(rows)
 
     def pairs(self, mask: int) -> Iterator[Pair]:
-        return (divmod(at, self.stride) for at in members(mask & self.everything))
+        rows = self.filled_rows(mask)
+        return ((source, target) for source, targets in rows for target in members(targets))
 
     def rectangle(self, sources: int, targets: int) -> int:
         """Every pair from one of `sources` to one of `targets`."""
@@ -61,9 +62,20 @@ class Grid:
         data = (mask & self.everything).to_bytes(width * self.size, "little")
         return [int.from_bytes(data[i : i + width], "little") for i in range(0, len(data), width)]
 
+    def filled_rows(self, mask: int) -> Iterator[tuple[int, int]]:
+        """Each source that has targets, with their mask. Quick when those lie close together."""
+        if not (mask := mask & self.everything):
+            return
+        first, width = lowest(mask) // self.stride, self._row_bytes
+        mask >>= first * self.stride
+        data = mask.to_bytes((mask.bit_length() + 7) // 8, "little")
+        for source, start in enumerate(range(0, len(data), width), first):
+            if targets := int.from_bytes(data[start : start + width], "little"):
+                yield source, targets
+
     def deleted(self, mask: int) -> int:
         """The children whose delete is in the mask."""
-        return mask_of(vertex for vertex, row in enumerate(self.rows(mask)) if row >> NO_CHILD & 1)
+        return mask_of(vertex for vertex, row in self.filled_rows(mask) if row >> NO_CHILD & 1)
 
     def pack(self, rows: Iterable[int]) -> int:
         width = self._row_bytes

@@ -9,6 +9,7 @@ from xaclint.schema.grid import NO_CHILD, Grid, Pair
 
 Operations = Mapping[str, int]
 """A set of operations: for each element name that has any, a mask in its `Table`'s layout."""
+_WIDE = 100_000
 
 
 class Operation(NamedTuple):
@@ -117,6 +118,34 @@ class Table:
         return map(self.operation, members(mask))
 
 
+class _Shifted(Mapping[str, int]):
+    def __init__(self, operations: Operations):
+        shifts = {name: lowest(mask) for name, mask in operations.items()}
+        self._masks = {name: (operations[name] >> shift, shift) for name, shift in shifts.items()}
+
+    def __getitem__(self, name: str) -> int:
+        bits, shift = self._masks[name]
+        return bits << shift
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._masks
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._masks)
+
+    def __len__(self) -> int:
+        return len(self._masks)
+
+
+def stored(operations: Operations) -> Operations:
+    """For sets that are kept in thousands, such as one for each rule.
+
+    In a choice 2,000 wide a lone bit can follow half a megabyte of zeros, which this drops.
+    """
+    wide = any(mask.bit_length() > _WIDE for mask in operations.values())
+    return _Shifted(operations) if wide else operations
+
+
 def unite(sets: Iterable[Operations]) -> dict[str, int]:
     result: dict[str, int] = {}
     for operations in sets:
@@ -138,6 +167,20 @@ def subtract(first: Operations, second: Operations) -> dict[str, int]:
         if not result[name]:
             del result[name]
     return result
+
+
+def equal_sets(sets: Mapping[int, Operations]) -> list[list[int]]:
+    """The numbers of the sets that are equal to another, in groups."""
+    alike: dict[frozenset[tuple[str, int, int]], list[list[int]]] = {}
+    for number, operations in sets.items():
+        # Python's hash of a lone bit repeats every 61 places, so the length tells those apart.
+        key = frozenset((name, mask.bit_length(), hash(mask)) for name, mask in operations.items())
+        groups = alike.setdefault(key, [])
+        if group := next((each for each in groups if sets[each[0]] == operations), None):
+            group.append(number)
+        else:
+            groups.append([number])
+    return [group for groups in alike.values() for group in groups if len(group) > 1]
 
 
 def size(operations: Operations) -> int:

@@ -27,6 +27,8 @@ class Attack(NamedTuple):
     """The operation itself."""
     steps: Sequence[Change]
     """Allowed steps with the same result."""
+    ids_hold: bool = True
+    """Whether every ID is unique and every IDREF has a target. The analysis models neither."""
 
     @property
     def after(self) -> Node:
@@ -79,21 +81,21 @@ def _finished(
 ) -> Attack:
     """Fills in the values. If an IDREF has no target, tries larger documents that hold one."""
 
-    def attempt(grower: Grower) -> tuple[Attack, bool]:
+    def attempt(grower: Grower) -> Attack:
         attack = plan(grower)
         documents = [*attack.documents, attack.after]
         subject = attack.before.line(attack.direct.path)[-1]
-        complete = fill_attributes(documents, attack.direct, subject)
+        ids_hold = fill_attributes(documents, attack.direct, subject)
         declare_namespaces(documents, sizes.space.schema)
-        return attack, complete
+        return attack._replace(ids_hold=ids_hold)
 
     grower = Grower(sizes)
-    smallest, complete = attempt(grower)
-    if complete:
+    smallest = attempt(grower)
+    if smallest.ids_hold:
         return smallest
     choices = (c for n in (1, 2) for c in combinations_with_replacement(range(grower.holes), n))
     larger = (attempt(Grower(sizes, targets)) for targets in islice(choices, tries))
-    return next((attack for attack, complete in larger if complete), smallest)
+    return next((attack for attack in larger if attack.ids_hold), smallest)
 
 
 def _one_step(grower: Grower, line: Sequence[str], operation: Operation) -> Attack:

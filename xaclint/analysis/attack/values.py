@@ -31,7 +31,7 @@ def _samples(values: Values) -> Sequence[str]:
 def fill_attributes(documents: Sequence[Node], change: Change, subject: Node) -> bool:
     """Gives values to the required attributes, and to the one that `change` sets on `subject`.
 
-    Tells whether every IDREF has found a target.
+    Tells whether every ID is unique and every IDREF has found a target.
     """
     filler = _Filler(documents)
     if change.attributes is not None:
@@ -51,15 +51,19 @@ def fill_attributes(documents: Sequence[Node], change: Change, subject: Node) ->
 class _Filler:
     def __init__(self, documents: Sequence[Node]):
         self.lives: dict[Markup, _Life] = {}
+        self.repeated: set[Markup] = set()
+        """Some routes across slots need two identical children at once."""
         for number, root in enumerate(documents):
             for node, _ in root.walk():
                 seen = self.lives.get(node.markup, _Life(node, 0))
+                if seen.documents >> number:
+                    self.repeated.add(node.markup)
                 self.lives[node.markup] = _Life(seen.node, seen.documents | 1 << number)
         self.bearers = [
             (life, attribute.name, attribute)
             for life in self.lives.values()
             for attribute in life.node.element.attributes
-            if attribute.values.kind == "id"
+            if attribute.values.kind == "id" and life.node.markup not in self.repeated
         ]
         self.unstable: tuple[Markup, str] | None = None
         """The attribute that the attack changes, to which nothing may refer."""
@@ -70,6 +74,7 @@ class _Filler:
         if attribute.fixed and attribute.default is not None:
             return attribute.default
         if attribute.values.kind == "id":
+            self.complete &= life.node.markup not in self.repeated
             return self._new_id(attribute)
         if attribute.values.kind == "idref":
             return self._reference(life, attribute, other_than)

@@ -12,7 +12,7 @@ from xaclint.repair.patch.prune import prune
 from xaclint.repair.patch.render import Value
 from xaclint.repair.patch.revision import Children, Revision
 from xaclint.repair.patch.rules import compress
-from xaclint.schema.operations import Operations, intersect, subtract, unite
+from xaclint.schema.operations import Operations, equal_sets, intersect, subtract, unite
 from xaclint.schema.space import Space
 
 _NOTHING: Operations = {}
@@ -134,12 +134,7 @@ class _Side:
 
     def _drop_duplicates(self) -> None:
         """Removes each changed rule that now says just what another one says."""
-        twins: dict[frozenset[tuple[str, int, int]], list[int]] = {}
-        for at, operations in self.matches.items() if self.changes else ():
-            # The hashes of lone bits collide, but their lengths differ.
-            key = frozenset((name, mask.bit_length(), mask) for name, mask in operations.items())
-            twins.setdefault(key, []).append(at)
-        for group in twins.values():
+        for group in equal_sets(self.matches) if self.changes else ():
             for at in sorted(group, key=lambda at: at in self.changes)[1:]:
                 if at in self.changes:
                     self._remove(at)
