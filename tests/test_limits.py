@@ -43,8 +43,9 @@ def test_a_choice_two_thousand_wide(here):
         f"<!ELEMENT r (a{', a' * limits.AUTOMATON_STATES})>" + leaves("a"),
         f"<!ELEMENT r (a?{', a?' * 5000})>" + leaves("a"),
         choice(limits.CHILD_NAMES + 1),
+        choice(4000).replace("|", "?, c0, ", 3998).replace(")*", "?)", 1).replace("|", ", "),
     ],
-    ids=["states", "positions", "steps", "children"],
+    ids=["states", "positions", "steps", "children", "slots"],
 )
 def test_a_content_model_past_a_limit(here, dtd):
     case(dtd, "default: deny\n")
@@ -53,10 +54,13 @@ def test_a_content_model_past_a_limit(here, dtd):
     assert done.stdout.startswith("s.dtd:1:1: limit-exceeded the content model of `r`")
 
 
-def test_a_schema_whose_models_together_pass_the_limit(here):
-    case("".join(f"<!ELEMENT e{n} ANY>" for n in range(3000)), "default: allow\n")
-    done = capped("check", "--format", "concise")
-    assert (done.returncode, "limit-exceeded" in done.stdout) == (1, True)
+def test_a_schema_whose_models_together_pass_a_limit(here, monkeypatch):
+    models = (f"<!ELEMENT e{n} (a{', a' * n})>" for n in range(100))
+    case("".join(models) + leaves("a"), "default: allow\n")
+    assert diagnostics() == []
+    monkeypatch.setattr(limits, "SCHEMA_STEPS", 10_000)
+    (only,) = diagnostics()
+    assert "10,000 steps for all of a schema's automata" in only["message"]
 
 
 def test_deeply_nested_repeats_stay_small(here):

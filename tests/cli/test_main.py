@@ -1,13 +1,15 @@
 import os
 import pty
+import select
 import signal
 import subprocess
 import sys
+from contextlib import redirect_stderr
 
 import pytest
 
 from tests.support import COMMAND, FIXTURES, case, leaves, run
-from xaclint.cli import main
+from xaclint.cli import main, progress
 
 COMMANDS = ["check", "repair", "explain", "ops", "complete", "graph", "normalize", "init", "rule"]
 POLICY = FIXTURES / "conference/policy.xac.yaml"
@@ -104,6 +106,22 @@ def test_a_terminal_gets_colour(monkeypatch):
     os.close(theirs)
 
 
+def test_long_work_shows_progress_on_a_terminal_only(monkeypatch, capsys):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(progress, "PATIENCE_SECONDS", 0)
+    with progress.progress() as tell:
+        tell("quiet")
+    assert capsys.readouterr().err == ""
+    ours, theirs = pty.openpty()
+    with open(theirs, "w") as terminal, redirect_stderr(terminal), progress.progress() as tell:
+        tell("minimum: [bold]r")
+        shown = b""
+        while b"minimum: [bold]r" not in shown:
+            assert select.select([ours], [], [], 30)[0]
+            shown += os.read(ours, 1000)
+    os.close(ours)
+
+
 def test_a_fault_in_xaclint_is_no_pass_and_no_traceback(monkeypatch, capsys):
     monkeypatch.delenv("XACLINT_DEBUG", raising=False)
     monkeypatch.setattr(main, "main", lambda: {}["oops"])
@@ -116,6 +134,6 @@ def test_checking_a_dtd_loads_no_heavy_library():
         "import sys; from xaclint.cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
     )
     command = [sys.executable, "-c", script, "check", FIXTURES / "paper-partial"]
-    loaded = set(subprocess.check_output(command, text=True).split())
+    loaded = set(subprocess.check_output(command, env=os.environ, text=True).split())
     assert "yaml" in loaded
     assert not loaded & {"rich", "xmlschema", "clingo", "lxml"}

@@ -81,6 +81,13 @@ def test_naming_a_schema_checks_the_policies_that_use_it(project, named):
     assert run("check", named).code == 1
 
 
+def test_paths_in_a_policy_may_have_spaces_and_backslashes(here):
+    write("my schemas/S.DTD", DTD)
+    write("my schemas/c.xml", '<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog"/>')
+    write("p.xac.yaml", "xaclint: 1\nschema: my schemas\\S.DTD\ncatalog: my schemas\\c.xml\n")
+    assert run("check") == (0, "1 policy checked: consistent.\n", "")
+
+
 def test_each_schema_is_read_once(here, monkeypatch):
     reads, load = [], workspace.load_schema
     monkeypatch.setattr(workspace, "load_schema", lambda *a, **k: reads.append(a) or load(*a, **k))

@@ -64,7 +64,8 @@ def test_rich_markup_is_shown_as_written(policy):
 def test_json_formats(policy, name):
     result = run("check", "--format", name)
     assert_inert(result.out)
-    assert "](y)" not in str(result.json).replace("\\\\](y)", "") or name != "sarif"
+    if name == "sarif":
+        assert not re.search(r"(?<!\\)]\(", result.json["runs"][0]["results"][0]["message"]["text"])
     if name == "json":
         assert result.json["policies"][0]["path"] == policy.name
 

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from xaclint.cli.arguments import REPORTS
 from xaclint.cli.inputs import workspace
-from xaclint.cli.streams import emit, progress, save, say, screen
+from xaclint.cli.progress import progress
+from xaclint.cli.streams import emit, save, say, screen
 from xaclint.diagnostics import UsageError
 from xaclint.project import checking
 from xaclint.project.results import Run

@@ -2,16 +2,13 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
 from xaclint.diagnostics import Diagnostic, UsageError
-from xaclint.report.text import Screen, paint, prose, visible
+from xaclint.report.text import Screen, paint, prose
 from xaclint.source import display_path
-
-_PATIENCE_SECONDS = 0.5
 
 
 def screen(stream: TextIO, color: str) -> Screen:
@@ -55,24 +52,3 @@ def save(path: Path, result: str | bytes) -> None:
         path.write_bytes(_encoded(result))
     except OSError as fault:
         raise UsageError(f"cannot write `{display_path(path)}`: {fault.strerror}") from None
-
-
-@contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
-    """A spinner on a terminal, which appears only once the work has taken a while."""
-    if not sys.stderr.isatty():
-        yield lambda _: None
-        return
-    from threading import Timer
-
-    from rich.console import Console
-    from rich.text import Text
-
-    with ExitStack() as stack:
-        status = Console(stderr=True).status(Text("working"))
-        timer = Timer(_PATIENCE_SECONDS, status.start)
-        stack.callback(status.stop)
-        stack.callback(timer.join)
-        stack.callback(timer.cancel)
-        timer.start()
-        yield lambda text: status.update(Text(visible(text)))

@@ -10,6 +10,7 @@ from xaclint import limits
 from xaclint.access import Access
 from xaclint.codes import CODES
 from xaclint.diagnostics import InputError, SettingsError, error
+from xaclint.schema.resolve import local_path
 from xaclint.source import Source, Span
 from xaclint.wording import suggest
 
@@ -88,7 +89,9 @@ def _settings(table: object, source: Source) -> Settings:
         if level != "error" and not CODES[code].acceptable:
             raise fault(code, f"`{code}` stays an error: a policy with it has not been checked")
     folder = source.path.parent
-    catalogs = tuple((folder / name, _find(source, name)) for name in table.get("catalogs", ()))
+    catalogs = tuple(
+        (local_path(name, folder), _find(source, name)) for name in table.get("catalogs", ())
+    )
     settings = Settings(catalogs=catalogs, severities=severities)
     if patterns := table.get("exclude"):
         from pathspec import GitIgnoreSpec

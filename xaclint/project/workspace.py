@@ -15,7 +15,7 @@ from xaclint.policy.reader import read_policy
 from xaclint.project.settings import Settings, read_settings
 from xaclint.schema.lint import lint_schema
 from xaclint.schema.load import load_schema
-from xaclint.schema.resolve import Resolver
+from xaclint.schema.resolve import Resolver, local_path
 from xaclint.schema.space import Grammar
 from xaclint.source import Source, Span, display_path
 
@@ -120,7 +120,7 @@ class Workspace:
 
     def _schema_of(self, policy: Policy) -> OpenSchema:
         path = policy.source.path
-        catalogs = [(path.parent / name.text, name.span) for name in policy.catalogs]
+        catalogs = [(local_path(name.text, path.parent), name.span) for name in policy.catalogs]
         return self._schema(path, policy.schema.text, policy.schema.span, catalogs)
 
     def schema(self, path: Path) -> OpenSchema:

@@ -14,10 +14,27 @@ from xaclint.schema.grid import NO_CHILD, Grid
 
 # Two bits beside those of the positions: the list may end; the innermost loop's body may end.
 _END, _LOOP = 1, 2
+_STATES = f"{limits.AUTOMATON_STATES:,} states in its automaton"
 
 
 class TooLargeError(Exception):
-    """An automaton would pass the limits on its size."""
+    """An automaton would pass a limit, which the argument names."""
+
+
+class Allowance:
+    """What is left for the rest of a schema's automata."""
+
+    def __init__(self) -> None:
+        self.steps = limits.SCHEMA_STEPS
+        self.mask_bytes = limits.SCHEMA_MASK_BYTES
+
+    def take(self, steps: int, mask_bytes: int) -> None:
+        self.steps -= steps
+        self.mask_bytes -= mask_bytes
+        if self.steps < 0:
+            raise TooLargeError(f"{limits.SCHEMA_STEPS:,} steps for all of a schema's automata")
+        if self.mask_bytes < 0:
+            raise TooLargeError(f"{limits.SCHEMA_MASK_BYTES >> 20} MiB for a schema's operations")
 
 
 class Automaton:
@@ -26,7 +43,7 @@ class Automaton:
     It moves on groups: the sets of children that the content model cannot tell apart.
     """
 
-    def __init__(self, expression: Expression, grid: Grid):
+    def __init__(self, expression: Expression, grid: Grid, allowance: Allowance | None = None):
         self.grid = grid
         self._work = 0
         positions = _Positions(grid)
@@ -39,6 +56,8 @@ class Automaton:
         """A child that can match two places in the model at once, if there is one."""
         self._determinize(positions, start)
         self.slots = self._slots()
+        if allowance:
+            allowance.take(self._work, (len(self.slots) + 2) * grid.bit_count // 8)
         self.squares = tuple(grid.square(slot) for slot in self.slots)
         self.pairs = union(self.squares)
 
@@ -58,8 +77,10 @@ class Automaton:
 
     def _spend(self, work: int, states: int) -> None:
         self._work += work
-        if states > limits.AUTOMATON_STATES or self._work > limits.AUTOMATON_STEPS:
-            raise TooLargeError
+        if states > limits.AUTOMATON_STATES:
+            raise TooLargeError(_STATES)
+        if self._work > limits.AUTOMATON_STEPS:
+            raise TooLargeError(f"{limits.AUTOMATON_STEPS:,} steps to build its automaton")
 
     def _determinize(self, positions: "_Positions", start: int) -> None:
         groups = {label: self._groups_in(label) for label in set(positions.labels)}
@@ -130,7 +151,7 @@ class _Positions:
         kind, parts, names, low, high = expression
         if kind == "names":
             if len(self.labels) > limits.AUTOMATON_STATES:
-                raise TooLargeError
+                raise TooLargeError(_STATES)
             self.labels.append(mask_of(map(self.grid.vertex.__getitem__, names)))
             self.follow.append(after)
             return 1 << (len(self.labels) - 1)

@@ -60,7 +60,7 @@ class Resolver:
         _check_length(max(public or "", system or "", key=len), at)
         local = None
         if system and not uri.is_remote(system):
-            path = _local_path(system, referrer.path.parent)
+            path = local_path(system, referrer.path.parent)
             local = Target(path, self._vouches(referrer, system, at, path))
             self._touch(path)
         target = (
@@ -79,7 +79,7 @@ class Resolver:
         for file in self._named:
             self._catalogs.load(file)
         self._nearby = []
-        local = None if uri.is_remote(reference) else Target(_local_path(reference, base))
+        local = None if uri.is_remote(reference) else Target(local_path(reference, base))
         target = self._present(local)
         if target is None:
             is_public = reference.startswith(("-//", "+//")) or "//DTD " in reference
@@ -184,7 +184,7 @@ def _machine_catalogs() -> list[CatalogFile]:
     return [*files, CatalogFile(SYSTEM_CATALOG, True, "guessed")]
 
 
-def _local_path(reference: str, folder: Path) -> Path:
+def local_path(reference: str, folder: Path) -> Path:
     """Takes `%` and `\\` as they stand when a file really has such a name."""
     if "%" in reference or "\\" in reference:
         literal = _absolute(folder / reference)

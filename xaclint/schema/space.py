@@ -8,7 +8,7 @@ from typing import NamedTuple
 from xaclint import limits
 from xaclint.bits import mask_of
 from xaclint.diagnostics import InputError, error
-from xaclint.schema.automaton import Automaton, TooLargeError
+from xaclint.schema.automaton import Allowance, Automaton, TooLargeError
 from xaclint.schema.expression import Expander, Expression
 from xaclint.schema.grid import Grid
 from xaclint.schema.model import Element, Schema
@@ -40,6 +40,7 @@ class Grammar:
         for key in self.names:
             self._expressions[key], children = expander.expand(key)
             self.children[key] = shared.setdefault(children, children)
+        self._allowance = Allowance()
         self._grids: dict[frozenset[str], Grid] = {}
         self._automata: dict[tuple[Expression, Grid], Automaton] = {}
         self._types: dict[tuple[str, ...], list[ElementType]] = {}
@@ -87,11 +88,9 @@ class Grammar:
         model = (self._expressions[element.key], grid)
         if model not in self._automata:
             try:
-                self._automata[model] = Automaton(*model)
-            except TooLargeError:
-                states, steps = limits.AUTOMATON_STATES, limits.AUTOMATON_STEPS
-                limit = f"an automaton of {states:,} states, built in {steps:,} steps"
-                raise _past_limit(element, limit) from None
+                self._automata[model] = Automaton(*model, self._allowance)
+            except TooLargeError as limit:
+                raise _past_limit(element, str(limit)) from None
         return self._automata[model]
 
 
