@@ -8,12 +8,13 @@ from xaclint.bits import lowest
 from xaclint.policy.model import Rule
 from xaclint.policy.permissions import Permissions
 from xaclint.schema.grid import NO_CHILD, Grid
-from xaclint.schema.operations import Operation, Operations, intersect
+from xaclint.schema.operations import Operation, Operations, intersect, subtract, unite
 from xaclint.schema.space import Space
 
 
 class Carrier(NamedTuple):
-    rule: Rule
+    rule: Rule | None
+    """None for what only `default: deny` protects."""
     operation: Operation
     """A denied operation whose effect comes along."""
     step: Operation
@@ -38,6 +39,17 @@ def find_carriers(permissions: Permissions, analysis: Analysis) -> Iterator[Carr
             or _by_emptying(analysis, rule, operations)
         )
         if found:
+            yield found
+    yield from _past_the_default(permissions, analysis)
+
+
+def _past_the_default(permissions: Permissions, analysis: Analysis) -> Iterator[Carrier]:
+    """Emptying drops content that no step may touch, so it is told even with no deny rule."""
+    if permissions.default == "deny" and analysis.space.emptying:
+        denied = subtract(
+            permissions.denied, unite([permissions.denied_by_rule, analysis.bypassed])
+        )
+        if found := _by_emptying(analysis, None, denied):
             yield found
 
 
@@ -95,7 +107,7 @@ def _by_replacing(analysis: Analysis, rule: Rule, denied: Operations) -> Carrier
     return None
 
 
-def _by_emptying(analysis: Analysis, rule: Rule, denied: Operations) -> Carrier | None:
+def _by_emptying(analysis: Analysis, rule: Rule | None, denied: Operations) -> Carrier | None:
     """An attribute whose setting stands for dropping an element's whole content."""
     space = analysis.space
     switches = {
@@ -108,7 +120,12 @@ def _by_emptying(analysis: Analysis, rule: Rule, denied: Operations) -> Carrier 
     ordered, above = _nearest(space, denied)
     for key in filter(switches.__contains__, ordered):
         descent = tuple(space.descent(key, above))
-        operation = _example(space, descent[-1], denied)
+        # Dropping content is nearest to a delete, so that makes the best example.
+        owner = space.types[descent[-1]].table
+        deletes = {owner.name: denied[owner.name] & _deletes(owner.grid)}
+        operation = _example(
+            space, descent[-1], deletes if descent[-1] in space.owners(deletes) else denied
+        )
         if len(descent) > 1 or operation.verb != "set":
             return Carrier(rule, operation, switches[key], descent, brings=False)
     return None

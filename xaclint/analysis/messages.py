@@ -67,8 +67,8 @@ def grant_span(permissions: Permissions, operation: Operation) -> Span:
     return rule.span if rule else default_span(permissions)
 
 
-def _reason(rule: Rule) -> list[str]:
-    return [f"reason: {rule.reason.strip()}"] if rule.reason else []
+def _reason(rule: Rule | None) -> list[str]:
+    return [f"reason: {rule.reason.strip()}"] if rule and rule.reason else []
 
 
 def _path(space: Space, keys: Sequence[str]) -> str:
@@ -138,10 +138,12 @@ def describe_carrier(permissions: Permissions, carrier: Carrier) -> Diagnostic:
     rule, operation, step, descent, brings = carrier
     space = permissions.space
     notes = _reason(rule)
+    related = [Related(f"allows `{step}`", grant_span(permissions, step))]
     if not descent:
         effect = f"{'brings in' if brings else 'takes away'} {a(operation.name)} all the same"
     elif step.verb == "set":
         effect = f"stands for emptying the `{step.element}`, with all that it holds"
+        related.append(Related("may be nil", space.types[descent[0]].element.span))
     else:
         child = space.grammar.names[descent[0]]
         move = "bring in" if brings else "take away"
@@ -152,11 +154,11 @@ def describe_carrier(permissions: Permissions, carrier: Carrier) -> Diagnostic:
         "carries-denied",
         "warning",
         f"`{operation}` is denied, but `{step}` {effect}",
-        rule.span,
+        rule.span if rule else default_span(permissions),
         "denied here",
-        (Related(f"allows `{step}`", grant_span(permissions, step)),),
+        tuple(related),
         tuple(notes),
-        identity=rule_identity(rule, allows=False),
+        identity=rule_identity(rule, allows=False) if rule else "default",
     )
 
 

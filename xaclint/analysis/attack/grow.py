@@ -9,6 +9,7 @@ from xaclint.analysis.attack.tree import Change, Node
 from xaclint.analysis.attack.values import first_text, second_text
 from xaclint.diagnostics import InputError, error
 from xaclint.schema.grid import NO_CHILD
+from xaclint.schema.model import Element
 from xaclint.schema.operations import Operation
 
 
@@ -114,4 +115,32 @@ class Grower:
         if operation.verb == "edit" and node.element.text:
             node.text = first_text(node.element.text, for_edit=True)
             return node, Change(operation, (), text=second_text(node.element.text))
-        return node, Change(operation, (), attributes={})
+        return node, Change(operation, (), attributes=self._retyping(node, operation.name))
+
+    def _retyping(self, node: Node, name: str) -> dict[str, str]:
+        """Where the attribute names the element's type, the name of another that fits as well."""
+        own = self.space.types[node.element.key]
+        attribute = next(each for each in own.element.attributes if each.name == name)
+        if not (attribute.effect == "retypes" and attribute.required):
+            return {}
+        vertices = [own.table.grid.vertex[child.element.name] for child in node.children]
+        for other in self.space.named[own.table.name]:
+            values = [a.values.samples for a in other.element.attributes if a.name == name]
+            if (
+                other is not own
+                and any(values)
+                and other.element.family == own.element.family
+                and _demands(other.element) == _demands(own.element)
+                and other.children >= {child.element.key for child in node.children}
+                and other.automaton.accepts(vertices)
+            ):
+                return {name: values[0][0]}
+        message = f"no `{own.table.name}` was found that is valid under two values of `{name}`"
+        raise InputError(
+            error("not-modelled", f"{message}, so there is no example", own.element.span)
+        )
+
+
+def _demands(element: Element) -> tuple[object, ...]:
+    required = {(a.name, a.values) for a in element.attributes if a.required and not a.effect}
+    return required, element.text if element.text and element.text.required else None

@@ -40,7 +40,7 @@ def fill_attributes(documents: Sequence[Node], change: Change, subject: Node) ->
         for attribute in life.node.element.attributes:
             if attribute.required and attribute.name not in life.node.markup.attributes:
                 life.node.markup.attributes[attribute.name] = filler.value(life, attribute, None)
-    if change.attributes is not None:
+    if change.attributes is not None and not change.attributes:
         name = change.operation.name
         attribute = next(a for a in subject.element.attributes if a.name == name)
         old = subject.markup.attributes.get(name, attribute.default)

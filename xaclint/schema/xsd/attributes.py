@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from xaclint.schema.model import Attribute, Values
 from xaclint.schema.xsd.components import Components
-from xaclint.schema.xsd.derivation import Component, lineage
+from xaclint.schema.xsd.derivation import Component, extended, lineage
 from xaclint.schema.xsd.names import XSI, expanded, namespace_of
 from xaclint.schema.xsd.values import ValueSpaces
 from xaclint.source import Span
@@ -20,8 +20,8 @@ class Attributes:
         """Those it declares or inherits, then the global ones that its wildcards admit."""
         found = {
             name: self._declared(use)
-            for name, use in complex_type.attributes.items()
-            if name is not None and use.use != "prohibited" and namespace_of(name) != XSI
+            for name, use in _uses(complex_type).items()
+            if use.use != "prohibited" and namespace_of(name) != XSI
         }
         for wildcard in wildcards(complex_type):
             for attribute in self._components.attributes:
@@ -53,14 +53,28 @@ class Attributes:
         return self._known[id(use)]
 
 
+def _uses(complex_type: Component) -> dict[str, Component]:
+    """Only a restriction can prohibit an inherited attribute; xmlschema lets an extension too."""
+    uses = {name: use for name, use in complex_type.attributes.items() if name is not None}
+    for name in [name for name, use in uses.items() if use.use == "prohibited"]:
+        for ancestor in lineage(complex_type):
+            use = ancestor.attributes.get(name) if ancestor.is_complex() else None
+            if use is None or use.use != "prohibited":
+                uses[name] = uses[name] if use is None else use
+                break
+            base = ancestor.base_type
+            inherited = base is not None and base.is_complex() and base.attributes.get(name) is use
+            if ancestor.derivation != "extension" and not inherited:
+                break
+    return uses
+
+
 def wildcards(complex_type: Component) -> Iterator[Component]:
     """An extension admits all that its base does, and xmlschema's union can admit less."""
-    for ancestor in lineage(complex_type):
-        wildcard = ancestor.attributes.get(None) if ancestor.is_complex() else None
+    for ancestor in extended(complex_type):
+        wildcard = ancestor.attributes.get(None)
         if wildcard is not None and admits_any(wildcard):
             yield wildcard
-        if ancestor.derivation != "extension":
-            return
 
 
 def admits_any(wildcard: Component) -> bool:

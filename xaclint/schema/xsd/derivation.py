@@ -69,6 +69,15 @@ def lineage(start: Component) -> Iterator[Component]:
         start = start.redefine if start.base_type is start else start.base_type
 
 
+def extended(start: Component) -> Iterator[Component]:
+    """A complex type, then each one whose content and attributes it has by extension."""
+    for ancestor in lineage(start):
+        if ancestor.is_complex():
+            yield ancestor
+        if ancestor.derivation != "extension":
+            return
+
+
 def _heads(element: Component) -> list[Component]:
     # xmlschema's own table leaves out the members below a head that blocks substitution.
     names = element.elem.get("substitutionGroup", "").split()

@@ -38,6 +38,7 @@ _REWORDINGS = (
     (r"invalid literal for int\(\) with base 10: ('.*')", r"\1 is not an integer"),
     (r"(?<!\w)'([^']*)'", r"`\1`"),
 )
+_PARTICLES = ("element", "any", "group")
 _TYPE = ("types", "type")
 _REFERENCES = {
     "type": _TYPE,
@@ -131,6 +132,8 @@ def _is_harmless(fault: XMLSchemaParseError, maps: XsdGlobals) -> bool:
             return _same(fault.elem, maps.lookup(fault.elem.tag, found[2]).elem)
         except Exception:  # the first declaration cannot be built
             return False
+    if "the extension group is not empty" in fault.message and fault.elem is not None:
+        return not any(local_of(node.tag) in _PARTICLES for node in fault.elem.iter())
     return bool(_HARMLESS.search(fault.message))
 
 

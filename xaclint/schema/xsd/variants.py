@@ -12,7 +12,7 @@ from xaclint.schema.xsd import caveats, particles
 from xaclint.schema.xsd.attributes import Attributes, wildcards, xsi_nil, xsi_type
 from xaclint.schema.xsd.components import Components
 from xaclint.schema.xsd.content import Content, Contents, StandIn
-from xaclint.schema.xsd.derivation import Component, Derivations, lineage, type_of
+from xaclint.schema.xsd.derivation import Component, Derivations, extended, lineage, type_of
 from xaclint.schema.xsd.names import ANY_TYPE, XS, Prefixes, expanded, local_of, namespace_of
 from xaclint.schema.xsd.values import ValueSpaces
 from xaclint.source import Span
@@ -122,7 +122,8 @@ class Declarations:
         return Variant(element, content.model, retypable)
 
     def _text(self, declaration: Component, kind: Component, has_children: bool) -> Text | None:
-        if has_children and not kind.mixed:
+        # An extension that adds no children is mixed if its base is, without saying so.
+        if has_children and not any(each.mixed for each in extended(kind)):
             return None
         if declaration.fixed is not None:
             return Text(editable=False, values=Values((declaration.fixed,)))
