@@ -18,7 +18,7 @@ import clingo
 
 from xaclint.bits import mask_of, members
 from xaclint.repair.lower_bound import lower_bound
-from xaclint.repair.minimum import estimate, minimum
+from xaclint.repair.minimum import Effort, estimate, minimum
 from xaclint.repair.naive import naive
 from xaclint.repair.options import Options
 from xaclint.repair.problem import Problem
@@ -72,7 +72,7 @@ def exact(problem: Problem) -> Outcome:
     estimate.cache_clear()
     lower_bound.cache_clear()
     usual = Options()
-    return judged(problem, *minimum(problem, usual.effort, usual.justifications))
+    return judged(problem, *minimum(problem, Effort(usual.effort), usual.justifications))
 
 
 def plain_clingo(problem: Problem) -> Outcome:

@@ -11,6 +11,7 @@ from xaclint.project.checking import bypass_findings
 from xaclint.project.results import Checked
 from xaclint.repair.fix import reread
 from xaclint.repair.patch.extend import make_total
+from xaclint.repair.tolerance import Tolerance
 from xaclint.schema.operations import subtract
 from xaclint.wording import join, quoted
 
@@ -28,7 +29,7 @@ def complete(permissions: Permissions) -> str:
     additions = [(_comment(permissions, each), each.operations) for each in implied]
     text = make_total(permissions, additions, last.allowed)
     expected = (last.allowed, subtract(last.space.valid, last.allowed))
-    reread(permissions, text, expected, {})
+    reread(permissions, text, expected, Tolerance())
     return text
 
 

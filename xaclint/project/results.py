@@ -9,7 +9,7 @@ from xaclint.analysis.consistency import Analysis
 from xaclint.diagnostics import Diagnostic, InputError
 from xaclint.policy.permissions import Permissions
 from xaclint.repair.options import Options
-from xaclint.schema.operations import Operations, size, subtract, unite
+from xaclint.schema.operations import size
 from xaclint.source import Source
 
 if TYPE_CHECKING:
@@ -40,16 +40,12 @@ class Checked:
         analysis = self.analysis
         return size(analysis.achieved) - size(analysis.allowed) - size(analysis.bypassed)
 
-    @property
-    def tolerated(self) -> Operations:
-        """The denied operations whose every bypass the user has accepted."""
-        accepted, still = (unite(b.operations for b in each) for each in (self.accepted, self.open))
-        return subtract(accepted, still)
-
     def repair(self, options: Options) -> "Fix":
         from xaclint.repair.fix import make_fix
+        from xaclint.repair.tolerance import tolerance
 
-        return make_fix(self.permissions, self.analysis, self.tolerated, options)
+        accepted = tolerance(self.accepted, self.open)
+        return make_fix(self.permissions, self.analysis, accepted, options)
 
     @cached_property
     def suggestion(self) -> "Fix | InputError | None":

@@ -14,7 +14,9 @@ from xaclint.repair.minimum import alternatives
 from xaclint.repair.options import Options
 from xaclint.repair.patch.diff import changed_lines
 from xaclint.repair.patch.edit import rewrite
+from xaclint.repair.problem import problems
 from xaclint.repair.strategies import Withdrawal, withdraw
+from xaclint.repair.tolerance import Tolerance
 from xaclint.schema.operations import Operations, size, subtract, unite
 
 READABLE_LINES = 50
@@ -50,15 +52,14 @@ class _Draft(NamedTuple):
 
 
 def make_fix(
-    permissions: Permissions, analysis: Analysis, accepted: Operations, options: Options
+    permissions: Permissions, analysis: Analysis, accepted: Tolerance, options: Options
 ) -> Fix:
-    """Closes the routes to all that is denied and not `accepted`. Raises `InputError`."""
-    if accepted:
-        analysis = Analysis(analysis.space, analysis.allowed, subtract(analysis.denied, accepted))
-    drafter = _Drafter(permissions, analysis, options)
+    """Closes every route that is not `accepted`. Raises `InputError`."""
+    drafter = _Drafter(permissions, analysis, accepted, options)
     granted: Operations = {}
     if options.strategy == "grant":
-        granted = grant(analysis)
+        # New grants can open new routes to what was accepted, so that is granted as well.
+        granted, accepted = grant(analysis), Tolerance()
         text = rewrite(permissions, grant=granted, reason=_REASON) or ""
         draft = _Draft("grant", Withdrawal({}, 0, {}), text, 0)
     else:
@@ -69,11 +70,12 @@ def make_fix(
     denied = subtract(permissions.denied, granted)
     denied = unite([denied, withdrawn]) if permissions.total else denied
     after, verdict = reread(permissions, draft.text, (expected, denied), accepted)
+    lower_bound = lower_bound if accepted.exact else min(lower_bound, 1)
     return Fix(draft.strategy, withdrawn, granted, lower_bound, draft.text, after, verdict)
 
 
 def reread(
-    before: Permissions, text: str, expected: tuple[Operations, Operations], accepted: Operations
+    before: Permissions, text: str, expected: tuple[Operations, Operations], accepted: Tolerance
 ) -> tuple[Permissions, Analysis]:
     """Reads a new text of a policy, which must allow and deny just what is `expected`."""
     source = before.policy.source
@@ -87,7 +89,10 @@ def reread(
         why = "does not change exactly the intended operations"
     else:
         analysis = Analysis(after.space, after.allowed, after.denied)
-        if not subtract(unite([analysis.bypassed, analysis.undecided]), accepted):
+        excused = accepted.chained or accepted.rebuilt
+        if analysis.consistent or (
+            excused and not problems(analysis, accepted, total=after.total, locked={})
+        ):
             return after, analysis
         why = "is still not consistent"
     message = f"the rewritten policy failed its check and is not shown: it {why}"
@@ -97,6 +102,7 @@ def reread(
 class _Drafter(NamedTuple):
     permissions: Permissions
     analysis: Analysis
+    accepted: Tolerance
     options: Options
 
     def auto(self) -> _Draft:
@@ -123,7 +129,7 @@ class _Drafter(NamedTuple):
         return self._tidiest(draft) if strategy == "minimum" else draft
 
     def _withdraw(self, strategy: str) -> Withdrawal:
-        return withdraw(self.permissions, self.analysis, strategy, self.options)
+        return withdraw(self.permissions, self.analysis, self.accepted, strategy, self.options)
 
     def _draft(
         self, strategy: str, withdrawal: Withdrawal, most_lines: int | None = None
@@ -137,18 +143,19 @@ class _Drafter(NamedTuple):
 
     def _tidiest(self, draft: _Draft) -> _Draft:
         """Among equally small repairs: the shorter patch, then deletes rather than inserts."""
-        operations, bound, problems = draft.withdrawal
+        operations, bound, solved = draft.withdrawal
         space = self.analysis.space
         # Where types share a name, another choice could mark other types.
-        if size(operations) > _MOST_WITHDRAWN_TO_VARY or len(space.types) > len(space.tables):
+        shared = any(len(space.named[name]) > 1 for name in solved)
+        if not solved or shared or size(operations) > _MOST_WITHDRAWN_TO_VARY:
             return draft
         choices = {
             name: [p.allowed & ~kept for kept in alternatives(p, p.allowed & ~operations[name])]
-            for name, p in problems.items()
+            for name, p in solved.items()
         }
 
         def redraft(chosen: Operations) -> _Draft:
-            return self._draft(draft.strategy, Withdrawal(chosen, bound, problems)) or draft
+            return self._draft(draft.strategy, Withdrawal(chosen, bound, solved)) or draft
 
         def variants() -> Iterator[Operations]:
             yield {name: masks[-1] for name, masks in choices.items()}

@@ -32,7 +32,10 @@ def _longer_routes(problem: Problem, rows: list[int], columns: list[int], denied
     goals: list[tuple[int, int, int]] = []
     for slot, marked in problem.slots:
         for source in members(slot):
-            for target in members(denied[source] & slot) if rows[source] & slot else ():
+            targets = denied[source] & slot if rows[source] & slot else 0
+            # Later targets go first, so that the last source is not left with only itself.
+            earlier = targets & (1 << source) - 1
+            for target in (*members(targets ^ earlier), *members(earlier)):
                 for middle in members(rows[source] & columns[target] & slot):
                     _use(rows, columns, [(source, middle), (middle, target)])
                     found += 1

@@ -9,13 +9,20 @@ from xaclint.repair.lower_bound import lower_bound
 from xaclint.repair.problem import Problem, Violation, reluctance
 from xaclint.repair.setcover import setcover
 
-# What one unit of effort buys for one element.
 _CONFLICTS = 5_000
-_PROGRAM_SIZE = 150_000
-_IMPROVEMENT_STEPS = 300_000
 _ROUND_CONFLICTS = 50
 _ROUTES_A_ROUND = 200
 _MOST_GRANTS_TO_VARY = 60
+
+
+class Effort:
+    """What is left for all the elements of a policy together."""
+
+    def __init__(self, units: int):
+        self.units = units
+        self.conflicts = 2 * _CONFLICTS * units
+        self.program_size = 150_000 * units
+        self.improvement_steps = 600_000 * units
 
 
 class Solution(NamedTuple):
@@ -34,13 +41,15 @@ def estimate(problem: Problem) -> Solution:
     return Solution(kept, bound)
 
 
-def minimum(problem: Problem, effort: int, justifications: int) -> Solution:
+def minimum(problem: Problem, effort: Effort, justifications: int) -> Solution:
     kept, bound = estimate(problem)
-    if _withdrawn(problem, kept) > bound and effort:
+    if _withdrawn(problem, kept) > bound and effort.conflicts > 0:
         kept, bound = _solve(problem, Solution(kept, bound), effort)
     if _withdrawn(problem, kept) > bound:
         kept = max(kept, setcover(problem, justifications), key=int.bit_count)
-        rounds = min(_IMPROVEMENT_STEPS // problem.grid.size**2, 300) * effort
+        steps = problem.grid.size**2
+        rounds = min(effort.improvement_steps // 2 // steps, 300 * effort.units)
+        effort.improvement_steps -= rounds * steps
         for backwards in (False, True):
             improved = Greedy(problem, backwards=backwards).improve(kept, rounds)
             kept = max(kept, problem.finish(improved), key=int.bit_count)
@@ -66,18 +75,19 @@ def _withdrawn(problem: Problem, kept: int) -> int:
     return (problem.allowed & ~kept).bit_count()
 
 
-def _solve(problem: Problem, best: Solution, effort: int) -> Solution:
+def _solve(problem: Problem, best: Solution, effort: Effort) -> Solution:
     """Solves, and again with each route across slots that the answer still holds."""
     from xaclint.repair.solver import program_size, solve
 
-    if program_size(problem) > _PROGRAM_SIZE * effort:
-        return best
     kept, bound = best
+    size = program_size(problem)
     routes: list[Violation] = []
-    conflicts = _CONFLICTS * effort
-    while conflicts > 0:
-        answer = solve(problem, routes, conflicts)
-        conflicts -= answer.conflicts + _ROUND_CONFLICTS
+    # One element may take half, so that a hard one leaves something for the rest.
+    reserve = effort.conflicts // 2
+    while effort.conflicts > reserve and size <= effort.program_size:
+        answer = solve(problem, routes, effort.conflicts - reserve)
+        effort.conflicts -= answer.conflicts + _ROUND_CONFLICTS * bool(routes)
+        effort.program_size -= size
         # A route that is only in doubt must be closed too, but proves nothing.
         if all(route.proved for route in routes):
             bound = max(bound, answer.lower_bound)

@@ -9,9 +9,10 @@ from xaclint.analysis.consistency import Analysis, Local
 from xaclint.analysis.retyping import interchangeable
 from xaclint.analysis.routes import CODES, Goals, Router, goals_by_code
 from xaclint.bits import union
+from xaclint.repair.tolerance import Tolerance
 from xaclint.schema.automaton import Automaton
 from xaclint.schema.grid import NO_CHILD, Grid, Pair
-from xaclint.schema.operations import Operations
+from xaclint.schema.operations import Operations, subtract
 
 
 class Violation(NamedTuple):
@@ -105,15 +106,19 @@ def reluctance(pair: Pair) -> int:
     return 0 if pair[1] == NO_CHILD else 2 if pair[0] == NO_CHILD else 1
 
 
-def problems(analysis: Analysis, *, total: bool, locked: Operations) -> dict[str, Problem]:
+def problems(
+    analysis: Analysis, accepted: Tolerance, *, total: bool, locked: Operations
+) -> dict[str, Problem]:
     """One for each element name that has a finding. The others are left alone."""
     space = analysis.space
+    marks = space.above(space.owners(subtract(analysis.denied, accepted.rebuilt)))
+    shortcuts = subtract(analysis.denied, accepted.chained)
     retypable = set().union(*interchangeable(space, analysis.allowed))
-    marked = {key: space.child_vertices(key, analysis.marked) for key in analysis.local}
+    marked = {key: space.child_vertices(key, marks) for key in analysis.local}
     found = {}
     for key, (_, sure, doubt, _) in analysis.local.items():
         name = space.grammar.names[key]
-        denied = analysis.denied.get(name, 0)
+        denied = shortcuts.get(name, 0)
         leaks = (sure.pairs | doubt.pairs) & denied or (sure.rebuilt | doubt.children) & marked[key]
         if not leaks or name in found:
             continue

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import clingo
 
+from xaclint.analysis import graph
 from xaclint.bits import members
 from xaclint.repair.problem import Problem, Violation
 
@@ -17,21 +18,17 @@ _CHOICE = """
 :- locked(A,B), not keep(A,B).
 #minimize { 1,A,B : allowed(A,B), not keep(A,B) }.
 #show keep/2.
-#defined locked/2. #defined marked/2. #defined denied/2.
 """
 # When every pair that is not kept is denied, two-step routes are all that need forbidding.
 _CLOSED = """
-:- keep(A,B), keep(B,C), A != C, slot(S,A), slot(S,B), slot(S,C), not keep(A,C).
-:- keep(A,B), keep(B,A), marked(S,A), slot(S,B).
+:- step(S,A,B), step(S,B,C), A != C, keep(A,B), keep(B,C), not keep(A,C).
+:- step(S,A,B), marked(S,A), keep(A,B), keep(B,A).
 """
 # A path is a free choice that steps force, which spares the solver any check for loops.
 _PATHS = """
-can(S,A,B) :- allowed(A,B), slot(S,A), slot(S,B).
-can(S,A,C) :- can(S,A,B), allowed(B,C), slot(S,C).
-{ path(S,A,B) } :- can(S,A,B), not denied(A,B).
-:- keep(A,B), slot(S,A), slot(S,B), not path(S,A,B).
-:- path(S,A,B), keep(B,C), slot(S,C), not path(S,A,C).
-:- path(S,A,A), marked(S,A).
+{ path(S,A,B) } :- harmless(S,A,B).
+:- step(S,A,B), keep(A,B), not path(S,A,B).
+:- path(S,A,B), step(S,B,C), keep(B,C), not path(S,A,C).
 """
 _WITHDRAWN_IS_DENIED = ":- path(S,A,B), allowed(A,B), not keep(A,B).\n"
 
@@ -84,15 +81,19 @@ def _program(problem: Problem, routes: Sequence[Violation]) -> Iterator[str]:
     yield _CHOICE
     yield from (f"allowed({a},{b})." for a, b in grid.pairs(problem.allowed))
     yield from (f"locked({a},{b})." for a, b in grid.pairs(problem.locked))
-    for number, (slot, marked) in enumerate(problem.slots):
-        yield from (f"slot({number},{vertex})." for vertex in members(slot))
-        yield from (f"marked({number},{vertex})." for vertex in members(marked))
     decided = problem.allowed | problem.denied
-    if problem.total and all(each.pairs | decided == decided for each, _ in problem.models):
-        yield _CLOSED
-    else:
-        yield _PATHS + _WITHDRAWN_IS_DENIED * problem.total
-        yield from (f"denied({a},{b})." for a, b in grid.pairs(problem.denied))
-    for (source, target), steps, _ in routes:
-        kept = ", ".join(f"keep({a},{b})" for a, b in steps)
+    closed = problem.total and all(each.pairs | decided == decided for each, _ in problem.models)
+    yield _CLOSED if closed else _PATHS + _WITHDRAWN_IS_DENIED * problem.total
+    allowed, denied = grid.rows(problem.allowed), grid.rows(problem.denied)
+    for number, (slot, marked) in enumerate(problem.slots):
+        steps = graph.restrict(allowed, slot)
+        yield from (f"step({number},{a},{b})." for a, b in graph.edges(steps))
+        if closed:
+            yield from (f"marked({number},{vertex})." for vertex in members(marked))
+            continue
+        reach = graph.closure(steps)
+        harmless = [row & ~(denied[v] | marked & 1 << v) for v, row in enumerate(reach)]
+        yield from (f"harmless({number},{a},{b})." for a, b in graph.edges(harmless))
+    for (source, target), route, _ in routes:
+        kept = ", ".join(f"keep({a},{b})" for a, b in route)
         yield f":- {kept}, not keep({source},{target})."

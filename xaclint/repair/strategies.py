@@ -8,12 +8,13 @@ from xaclint.analysis.consistency import Analysis
 from xaclint.diagnostics import Diagnostic, InputError, Related, error
 from xaclint.policy.permissions import Permissions
 from xaclint.repair.lower_bound import lower_bound
-from xaclint.repair.minimum import Solution, estimate, minimum
+from xaclint.repair.minimum import Effort, Solution, estimate, minimum
 from xaclint.repair.naive import naive
 from xaclint.repair.options import Options
 from xaclint.repair.problem import Problem, Violation, problems
 from xaclint.repair.seal import seal
 from xaclint.repair.setcover import setcover
+from xaclint.repair.tolerance import Tolerance
 from xaclint.schema.operations import Operations, subtract, unite
 from xaclint.wording import quoted
 
@@ -26,19 +27,27 @@ class Withdrawal(NamedTuple):
 
 
 def withdraw(
-    permissions: Permissions, analysis: Analysis, strategy: str, options: Options
+    permissions: Permissions,
+    analysis: Analysis,
+    accepted: Tolerance,
+    strategy: str,
+    options: Options,
 ) -> Withdrawal:
     """Raises `InputError` when rules marked `keep` leave no repair.
 
-    Types that share a name share their rules, so a withdrawal can mark a type that had no
-    finding. Otherwise one round is enough.
+    A withdrawal can mark a type that had no finding when types share a name, and so their rules,
+    or when some findings are accepted. Otherwise one round is enough.
     """
+    space = analysis.space
+    settles = len(space.types) == len(space.tables) and not accepted.rebuilt
     solver = cache(_solver(strategy, options))
     result = Withdrawal({}, 0, {})
-    while found := problems(analysis, total=permissions.total, locked=permissions.kept):
+    while found := problems(analysis, accepted, total=permissions.total, locked=permissions.kept):
         _check_locks(permissions, analysis, found)
         solutions = {}
-        for number, (name, problem) in enumerate(found.items(), 1):
+        # The small ones go first, so that the large cannot take all of the effort.
+        ordered = sorted(found.items(), key=lambda item: item[1].allowed.bit_count())
+        for number, (name, problem) in enumerate(ordered, 1):
             options.progress(f"{strategy}: {name} ({number} of {len(found)})")
             solutions[name] = solver(problem)
         withdrawn = {name: found[name].allowed & ~kept for name, (kept, _) in solutions.items()}
@@ -46,16 +55,18 @@ def withdraw(
             result = Withdrawal(unite([result.operations, withdrawn]), result.lower_bound, {})
         else:
             result = Withdrawal(withdrawn, sum(s.lower_bound for s in solutions.values()), found)
-        if len(analysis.space.types) == len(analysis.space.tables) or not any(withdrawn.values()):
+        if settles or not any(withdrawn.values()):
             break
         denied = unite([analysis.denied, withdrawn]) if permissions.total else analysis.denied
-        analysis = Analysis(analysis.space, subtract(analysis.allowed, withdrawn), denied)
+        analysis = Analysis(space, subtract(analysis.allowed, withdrawn), denied)
     return result
 
 
 def _solver(strategy: str, options: Options) -> Callable[[Problem], Solution]:
+    effort = Effort(options.effort)
+
     def exact(problem: Problem) -> Solution:
-        return minimum(problem, options.effort, options.justifications)
+        return minimum(problem, effort, options.justifications)
 
     def sealed(problem: Problem) -> int:
         rest = seal(problem)
