@@ -57,8 +57,10 @@ class Access:
         if any(part.lower() == ".git" for part in real.parts):
             raise refuse("outside-project", "is under .git, where nothing is read")
         if not (trusted or _inside(real, self.project + self.allowed)):
-            note = "help: if you trust it, name it or its folder with --allow-path"
-            raise refuse("outside-project", "leads outside the project, so it is not read", note)
+            note = "help: if you trust it, name it or its real folder with --allow-path"
+            link = "is a link that " * (os.path.islink(path) and self.permits(path.parent))
+            why = f"{link}leads outside the project, so it is not read"
+            raise refuse("outside-project", why, note)
         try:
             if not stat.S_ISREG(real.stat().st_mode):
                 raise refuse("unreadable-file", "is not a regular file")

@@ -36,4 +36,4 @@ def suggest(word: str, known: Iterable[str]) -> str:
     local = wanted.rpartition(":")[2]
     close = [name for name in folded if name.rpartition(":")[2] == local]
     close = close or get_close_matches(wanted[:100], folded, n=1)
-    return f"; did you mean `{folded[close[0]]}`?" if close else ""
+    return f"; did you mean {quoted(map(folded.get, close), 'or', most=3)}?" if close else ""

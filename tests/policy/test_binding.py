@@ -49,6 +49,14 @@ def test_a_name_or_rule_that_stands_for_nothing(here, rule, column, code, words)
     assert run("check").code == 1
 
 
+def test_every_name_that_differs_only_by_its_prefix_is_suggested(here):
+    dtd = leaves("x:name", "y:name") + "<!ATTLIST x:name x:to CDATA #IMPLIED>"
+    case(dtd + "<!ATTLIST y:name to CDATA #IMPLIED>", "deny: [{edit: name}, {set: to, in: x:name}]")
+    element, attribute = (each["message"] for each in diagnostics())
+    assert element.endswith("did you mean `x:name` or `y:name`?")
+    assert attribute.endswith("did you mean `x:to`?")
+
+
 def test_an_empty_rule_points_at_the_declaration(here):
     (only,) = problems("deny: [{delete: title}]")
     (related,) = only["related"]

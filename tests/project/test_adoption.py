@@ -1,10 +1,12 @@
 """Ignore comments, baselines and settings."""
 
 import json
+import random
 from pathlib import Path
 
 import pytest
 
+from tests.oracle import generate
 from tests.support import FIXTURES, case, diagnostics, found, leaves, run, verdicts, write
 
 DTD = """\
@@ -67,6 +69,37 @@ def test_repair_closes_only_what_is_not_accepted(here):
     assert run("check").code == 0
 
 
+@pytest.mark.parametrize("keep", ["false", "true"])
+def test_an_accepted_copy_stays_while_a_chain_to_the_same_operation_is_closed(here, keep):
+    rules = f"""
+        allow:
+          - {{insert: x, keep: {keep}}}
+          - {{delete: x, keep: {keep}}}
+          - {{replace: a, with: b}}
+          - {{replace: b, with: c}}
+        deny:
+          - {{replace: a, with: c}}  # xaclint: ignore[reinsert-bypass] audited
+    """
+    case("<!ELEMENT r (x*)><!ELEMENT x (a | b | c)>" + leaves(*"abc"), rules)
+    (repair,) = run("repair", "--write", "--format", "json").json["policies"]
+    assert (repair["withdrawn"], repair["minimum"]) == (1, True)
+    assert_accepted()
+
+
+@pytest.mark.parametrize("strategy", ["auto", "seal", "grant"])
+def test_check_passes_after_repairing_a_policy_with_some_findings_accepted(tmp_path, strategy):
+    for seed in range(80):
+        policy, chance = generate.random_case(seed).write(tmp_path), random.Random(seed)
+        lines = policy.read_text().split("\n")
+        for each in diagnostics(policy):
+            at = each["location"]["line"] - 1
+            if each["severity"] == "error" and "#" not in lines[at] and chance.random() < 0.4:
+                lines[at] += f"  # xaclint: ignore[{each['code']}] audited"
+        policy.write_text("\n".join(lines))
+        assert run("repair", policy, "--write", "--strategy", strategy).code == 0, seed
+        assert run("check", policy, "--format", "json").code == 0, seed
+
+
 def test_a_comment_cannot_accept_a_policy_that_was_not_analysed(here):
     case(DTD, "deny:\n  - {edit: z}  # xaclint: ignore[unknown-name] why\n")
     assert run("check").code == 1
@@ -84,20 +117,30 @@ def test_a_baseline_accepts_todays_findings_wherever_their_lines_move(here, flag
 
 
 @pytest.mark.parametrize(
-    ("dtd", "rules"),
+    ("dtd", "rules", "shown"),
     [
-        (DTD + "<!ATTLIST a y CDATA #IMPLIED>", LEAK),
-        (DTD, LEAK.replace("in: s", "in: [s, t]")),
-        (DTD, LEAK.replace("deny:", "  - {insert: b}\n  - {replace: b, with: a}\ndeny:")),
-        (DTD, LEAK.replace("deny:", "  - {replace: a, with: b}\n  - {delete: b}\ndeny:")),
+        (DTD + "<!ATTLIST a y CDATA #IMPLIED>", LEAK, "`set y in a` is denied"),
+        (DTD, LEAK.replace("in: s", "in: [s, t]"), "step 1: delete a in t"),
+        (
+            DTD,
+            LEAK.replace("deny:", "  - {insert: b}\n  - {replace: b, with: a}\ndeny:"),
+            "a new route goes through `insert b in s`",
+        ),
+        (
+            DTD,
+            LEAK.replace("deny:", "  - {replace: a, with: b}\n  - {delete: b}\ndeny:"),
+            "a new route goes through `replace a with b in s`",
+        ),
     ],
     ids=["operation", "parent", "way in", "way out"],
 )
-def test_a_new_operation_or_route_still_fails(here, dtd, rules):
+def test_a_new_operation_or_route_still_fails_and_is_the_one_shown(here, dtd, rules, shown):
     case(DTD, LEAK)
     run("check", "--write-baseline", "b.json")
     case(dtd, rules)
-    assert run("check", "--baseline", "b.json").code == 1
+    result = run("check", "--baseline", "b.json")
+    assert result.code == 1
+    assert shown in result.out
 
 
 def test_a_baseline_works_from_any_folder_and_keeps_other_policies(here, monkeypatch):

@@ -58,6 +58,41 @@ def test_nested_repositories_and_submodules_are_scanned(here):
     assert policies() == ["module/p.xac.yaml", "nested/p.xac.yaml"]
 
 
+def test_a_repository_that_was_added_without_being_a_submodule_is_scanned(here):
+    git("init")
+    case(DTD, SOUND, "sub.d")
+    for arguments in (["init"], ["add", "."], ["commit", "-m", "start"]):
+        git(*arguments, cwd="sub.d")
+    assert policies() == ["sub.d/p.xac.yaml"]
+    git("add", "sub.d")
+    assert policies() == ["sub.d/p.xac.yaml"]
+
+
+def test_a_named_folder_that_is_ignored_but_partly_tracked_is_scanned(here):
+    git("init")
+    write(".gitignore", "build/\n")
+    case(DTD, SOUND, "build")
+    git("add", "-f", "build/s.dtd")
+    assert policies("build") == ["build/p.xac.yaml"]
+
+
+def test_links_to_folders_of_the_project_are_followed_once(project):
+    case(DTD, SOUND, "common")
+    Path("roles").mkdir()
+    Path("roles/team").symlink_to("../common")
+    Path("common/loop").symlink_to("..")
+    assert policies("roles") == policies() == ["common/p.xac.yaml"]
+
+
+def test_a_policy_has_the_same_schema_through_a_linked_folder(here):
+    write("s.dtd", "<!ELEMENT r (a, a)>" + leaves("a"))
+    write("x/s.dtd", DTD)
+    write("x/real/p.xac.yaml", "xaclint: 1\nschema: ../s.dtd\ndefault: allow\ndeny: [{edit: a}]")
+    Path("link").symlink_to("x/real")
+    for path in ("x/real/p.xac.yaml", "link/p.xac.yaml", "link/../real/p.xac.yaml"):
+        assert [each["code"] for each in diagnostics(path)] == ["reinsert-bypass"]
+
+
 def test_a_tracked_policy_that_was_deleted_is_gone(here):
     git("init")
     policy = case(DTD, LEAK)

@@ -29,18 +29,32 @@ def test_a_starter_is_always_consistent(here, seed):
     ("name", "root"),
     [
         ("jats-1.4/JATS-journalpublishing1-4-mathml3.dtd", "article"),
-        ("docbook-4.5/docbookx.dtd", "set"),
+        ("docbook-4.5/docbookx.dtd", "book"),
         ("dita-1.3/technicalContent/dtd/task.dtd", "task"),
         ("svg-1.1/svg11.dtd", "svg"),
         ("xhtml-1.0-strict/xhtml1-strict.dtd", "html"),
+        ("kml-2.2/ogckml22.xsd", "kml"),
         ("maven-4.0.0/maven-4.0.0.xsd", "project"),
     ],
 )
 def test_the_root_of_a_real_schema_is_guessed(corpus, here, name, root):
     text = run("init", corpus / name, "--allow-path", corpus).out
-    assert f"root: {root}\n" in text
+    assert f"root: {root} " in text
     write("p.xac.yaml", text)
     assert run("check", "--allow-path", corpus).code == 0
+
+
+def test_a_schema_may_be_named_by_its_public_id(here):
+    entry = '<public publicId="-//T//DTD Conference//EN" uri="lib/s.dtd"/>'
+    write(
+        "catalog.xml",
+        f'<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{entry}</catalog>',
+    )
+    write("lib/s.dtd", (FIXTURES / "conference/schema.dtd").read_text())
+    write("p.xac.yaml", run("init", "-//T//DTD Conference//EN").out)
+    assert run("check") == (0, "1 policy checked: consistent.\n", "")
+    assert run("normalize", "-//T//DTD Conference//EN") == run("normalize", "lib/s.dtd")
+    assert "no catalog maps `-//T//DTD Other//EN`" in run("init", "-//T//DTD Other//EN").err
 
 
 def test_an_unknown_root_is_refused():

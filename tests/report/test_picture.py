@@ -34,7 +34,7 @@ def test_one_elements_graph_highlights_routes_and_what_they_achieve():
 def test_names_that_are_keywords_or_markup_stay_labels(here):
     dtd = "<!ELEMENT end (_a_ | fa:fa-x)*>" + leaves("_a_", "fa:fa-x")
     text = run("graph", case(dtd, "default: allow")).out
-    assert re.findall(r'\["(\S+)', text) == ["end", "#95;a#95;", "fa#58;fa-x"]
+    assert re.findall(r'n\d+\["(\S+)', text) == ["end", "#95;a#95;", "fa#58;fa-x"]
 
 
 def test_an_unknown_element_is_refused():

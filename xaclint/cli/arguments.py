@@ -81,8 +81,8 @@ def _policy(command: argparse.ArgumentParser) -> None:
 
 
 def _schema(command: argparse.ArgumentParser) -> None:
-    text = "a DTD, an XSD, or an XML file with a DOCTYPE"
-    command.add_argument("schema", type=Path, metavar="SCHEMA", help=text)
+    text = "a DTD, an XSD, an XML file with a DOCTYPE, or a public id or URI that a catalog maps"
+    command.add_argument("schema", metavar="SCHEMA", help=text)
 
 
 def _format(command: argparse.ArgumentParser, *names: str) -> None:

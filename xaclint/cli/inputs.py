@@ -3,9 +3,16 @@
 from argparse import Namespace
 from pathlib import Path
 
-from xaclint.project.workspace import Workspace
+from xaclint.project.workspace import Workspace, is_identifier
+from xaclint.schema.space import Grammar
 
 
 def workspace(options: Namespace, *paths: Path) -> Workspace:
     use_cache = not options.no_cache
     return Workspace(paths or [Path()], options.catalog, options.allow_path, use_cache=use_cache)
+
+
+def named_grammar(options: Namespace) -> Grammar:
+    if is_identifier(options.schema):
+        return workspace(options).grammar(options.schema)
+    return workspace(options, Path(options.schema)).grammar()

@@ -3,7 +3,7 @@
 from argparse import Namespace
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.cli.inputs import workspace
+from xaclint.cli.inputs import named_grammar, workspace
 from xaclint.cli.streams import emit
 from xaclint.codes import CODES, document
 from xaclint.diagnostics import UsageError
@@ -58,23 +58,22 @@ def complete(options: Namespace) -> bool:
 def normalize(options: Namespace) -> bool:
     from xaclint.schema.printer import print_dtd
 
-    emit(print_dtd(workspace(options, options.schema).grammar().schema))
+    emit(print_dtd(named_grammar(options).schema))
     return True
 
 
 def init(options: Namespace) -> bool:
     from xaclint.project.starter import likely_root, starter
 
-    grammar = workspace(options, options.schema).grammar()
-    root, schema = options.root or likely_root(grammar, options.schema.stem), options.schema
+    grammar = named_grammar(options)
+    root, schema = options.root or likely_root(grammar, options.schema), options.schema
     if root is None:
-        raise UsageError(f"`{display_path(schema)}` declares no element that can occur")
+        raise UsageError(f"`{schema}` declares no element that can occur")
     if not grammar.space([root]).roots:
         hint = suggest(root, (grammar.names[key] for key in grammar.space().roots))
         raise UsageError(f"`{root}` cannot be the root of a document{hint}")
     catalogs = [display_path(path) for path in options.catalog]
-    name = schema.as_posix() if schema.is_absolute() else display_path(schema)
-    emit(starter(grammar.space([root]), name, root, catalogs))
+    emit(starter(grammar.space([root]), schema, root, catalogs))
     return True
 
 

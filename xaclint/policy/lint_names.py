@@ -76,7 +76,7 @@ class _Known:
         self.suggestions -= 1
         hint = suggest(name.text, known) if self.suggestions >= 0 else ""
         notes = []
-        if not attribute and name.text in self.attributes:
+        if not attribute and not hint and name.text in self.attributes:
             notes.append(f"help: `{name.text}` is an attribute; the verb for those is `set`")
         message = f"unknown {'attribute' if attribute else 'element'} `{name.text}`{hint}"
         yield error("unknown-name", message, name.span, *notes)

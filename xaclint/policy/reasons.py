@@ -5,7 +5,7 @@ from typing import NamedTuple
 from xaclint.schema.automaton import Automaton
 from xaclint.schema.model import Element
 from xaclint.schema.space import Space
-from xaclint.wording import a, quoted
+from xaclint.wording import a, quoted, suggest
 
 
 class Reason(NamedTuple):
@@ -59,7 +59,8 @@ def _why_not_set(space: Space, name: str, parent: str) -> Reason:
             return Reason(f"{why}, so it can never be set", element)
     what = f"attribute `{name}`" if name else "such attribute that can change"
     if parent:
-        return Reason(f"`{parent}` has no {what}", elements[0])
+        hint = suggest(name, space.tables[parent].attributes) if name else ""
+        return Reason(f"`{parent}` has no {what}{hint}", elements[0])
     return Reason(f"there is no {what} on the elements that it names")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.diagnostics import Diagnostic
+from xaclint.diagnostics import Diagnostic, Severity
 from xaclint.policy.permissions import Permissions
 from xaclint.project.discovery import discover
 from xaclint.project.ignores import apply_ignores
@@ -42,7 +42,7 @@ def check(
 
 
 def carrier_warnings(permissions: Permissions, analysis: Analysis) -> list[Diagnostic]:
-    if not permissions.deny_rules:
+    if not (permissions.deny_rules or permissions.space.emptying):
         return []
     from xaclint.analysis.carriers import find_carriers
 
@@ -93,13 +93,13 @@ class _Tally:
             self._seen.add((key, level))
             if level == "off":
                 self.accepted += [finding] if finding.bypass else []
-            elif self.baseline and self.baseline.accepts(finding):
+            elif (left := self.baseline.remainder(finding) if self.baseline else finding) is None:
                 self.accepted.append(finding)
-            elif level == "error":
-                self.shown[key] = finding._replace(diagnostic=diagnostic._replace(severity="error"))
-            else:
-                lowered = diagnostic._replace(severity="warning")
-                self.shown.setdefault(key, finding._replace(diagnostic=lowered))
+            elif level == "error" or key not in self.shown:
+                severity: Severity = "error" if level == "error" else "warning"
+                self.shown[key] = left._replace(
+                    diagnostic=left.diagnostic._replace(severity=severity)
+                )
 
 
 def _order(finding: Finding) -> tuple[str, int]:

@@ -73,7 +73,7 @@ def _scan(workspace: Workspace, folder: Path, faults: list[Diagnostic]) -> _File
     heed_excludes = not workspace.is_excluded(folder)
     for path in list_files(folder, workspace.access(folder), faults):
         name = path.name.lower()
-        installed = not _INSTALLED.isdisjoint(path.parts[len(folder.parts) :])
+        installed = not _INSTALLED.isdisjoint(set(path.parts) - set(folder.parts))
         if heed_excludes and workspace.is_excluded(path):
             continue
         if name.endswith(_POLICY_ENDINGS):

@@ -30,8 +30,8 @@ def _accepts(policy: Policy, ignore: Ignore, finding: Finding) -> bool:
     target, diagnostic = ignore.target, finding.diagnostic
     if target is None or ignore.code != diagnostic.code:
         return False
-    if policy.default and target == policy.default.span:
-        return bool(finding.bypass and finding.bypass.by_default)
+    if policy.default and target == policy.default.span and finding.bypass:
+        return finding.bypass.by_default
     return target.start <= diagnostic.span.start < target.end
 
 

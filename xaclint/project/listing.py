@@ -2,12 +2,12 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from xaclint.access import Access, work_tree
+from xaclint.access import Access, real_path, work_tree
 from xaclint.diagnostics import Diagnostic, InputError, error
 from xaclint.source import Source, display_path
 
@@ -15,33 +15,54 @@ if TYPE_CHECKING:
     from pathspec import GitIgnoreSpec
 
 _WANTED = (".yaml", ".yml", ".dtd", ".xsd")
+_LINK_MODES = ("120000", "160000")
 # A hook's environment describes the repository from its top, not from the folder being listed.
 _HOOK_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX")
 _Ignores = tuple[tuple[Path, "GitIgnoreSpec"], ...]
 
 
 def list_files(folder: Path, access: Access, faults: list[Diagnostic]) -> list[Path]:
-    """Asks git where it can, since git is faster and knows which ignored files are tracked."""
+    """Also those of nested repositories, and of the project's folders that links lead to."""
+    files: set[Path] = set()
+    folders, covered = [folder], [real_path(folder)]
+    for current in folders:
+        for path in _entries(current, access, faults):
+            if not os.path.isdir(path):
+                files.update([path] if _is_wanted(path.name) and os.path.lexists(path) else ())
+            elif not path.is_symlink():
+                folders += [path] if work_tree(path) == path else []
+            elif access.in_project(path) and not any(map(real_path(path).is_relative_to, covered)):
+                covered.append(real_path(path))
+                folders.append(real_path(path))
+    return sorted(files)
+
+
+def _is_wanted(name: str) -> bool:
+    return name[-5:].lower().endswith(_WANTED)
+
+
+def _entries(folder: Path, access: Access, faults: list[Diagnostic]) -> Iterable[Path]:
+    """The wanted files, and whatever may be a link or a repository.
+
+    Asks git where it can, since git is faster and knows which ignored files are tracked.
+    """
     top = work_tree(folder)
-    listing = _git(folder, "ls-files", "-zco", "--exclude-standard") if top else None
-    if top is None or listing is None:
+    if top and top != folder and _git(folder, "check-ignore", "-q", "--no-index", ".") is not None:
+        return _walk(folder, (), access, faults)
+    listing = _git(folder, "ls-files", "-zcost", "--exclude-standard") if top else None
+    if listing is None:
         above = filter(access.in_project, reversed(folder.parents))
         ignores = tuple(found for parent in above for found in _gitignore(parent, access))
-        return sorted(_walk(folder, ignores, access, faults))
-    if not listing and _git(folder, "check-ignore", "-q", ".") is not None:
-        return sorted(_walk(folder, (), access, faults))
-    # git names a nested repository, with a slash unless it is a submodule, and none of its files.
-    ends = (*_WANTED, "/")
-    names = os.fsdecode(listing).split("\0")
-    paths = {folder / name for name in names if name[-5:].lower().endswith(ends)}
-    paths.update(path for path in _submodules(top, access) if path.parent.is_relative_to(folder))
-    found = []
-    for path in paths:
-        if not path.is_symlink() and path.is_dir():
-            found += list_files(path, access, faults) if work_tree(path) == path else []
-        elif os.path.lexists(path):
-            found.append(path)
-    return sorted(set(found))
+        return _walk(folder, ignores, access, faults)
+    names = []
+    for entry in os.fsdecode(listing).split("\0"):
+        # A tracked entry is `H MODE HASH STAGE<tab>NAME`, and an untracked one `? NAME`.
+        if entry.startswith("?"):
+            if _is_wanted(entry) or "." not in entry.rpartition("/")[2]:
+                names.append(entry[2:])
+        elif _is_wanted(entry) or entry.startswith(_LINK_MODES, 2):
+            names.append(entry.partition("\t")[2])
+    return [folder / name for name in names]
 
 
 def _git(folder: Path, *arguments: str) -> bytes | None:
@@ -55,15 +76,6 @@ def _git(folder: Path, *arguments: str) -> bytes | None:
         return None
     # git passes over a folder that it cannot open with only a warning. The walk reports it.
     return None if done.returncode or (done.stderr and b"ermission" in done.stderr) else done.stdout
-
-
-def _submodules(top: Path, access: Access) -> list[Path]:
-    with suppress(InputError):
-        text = os.fsdecode(access.read(top / ".gitmodules"))
-        names = re.findall(r'^\s*path\s*=\s*"?(.*?)"?\s*$', text, re.MULTILINE)
-        paths = [Path(os.path.abspath(top / name)) for name in names]
-        return [path for path in paths if access.in_project(path) and os.path.isdir(path)]
-    return []
 
 
 def _gitignore(folder: Path, access: Access) -> _Ignores:
@@ -104,5 +116,5 @@ def _walk(top: Path, outer: _Ignores, access: Access, faults: list[Diagnostic]) 
             if entry.is_dir(follow_symlinks=False):
                 if entry.name != ".git" and not _is_ignored(Path(entry), ignores, "/"):
                     pending.append((Path(entry), ignores))
-            elif entry.name.lower().endswith(_WANTED) and not _is_ignored(Path(entry), ignores, ""):
-                yield Path(entry)
+            elif _is_wanted(entry.name) or entry.is_symlink():
+                yield from () if _is_ignored(Path(entry), ignores, "") else [Path(entry)]

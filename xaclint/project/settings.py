@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from xaclint import limits
-from xaclint.access import Access
+from xaclint.access import Access, real_path
 from xaclint.codes import CODES
 from xaclint.diagnostics import InputError, SettingsError, error
 from xaclint.schema.resolve import local_path
@@ -88,9 +88,9 @@ def _settings(table: object, source: Source) -> Settings:
             raise fault(code, f'the severity of `{code}` must be "error", "warning" or "off"')
         if level != "error" and not CODES[code].acceptable:
             raise fault(code, f"`{code}` stays an error: a policy with it has not been checked")
-    folder = source.path.parent
+    folder, real = source.path.parent, real_path(source.path.parent)
     catalogs = tuple(
-        (local_path(name, folder), _find(source, name)) for name in table.get("catalogs", ())
+        (local_path(name, real), _find(source, name)) for name in table.get("catalogs", ())
     )
     settings = Settings(catalogs=catalogs, severities=severities)
     if patterns := table.get("exclude"):

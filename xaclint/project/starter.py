@@ -3,22 +3,29 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
+from pathlib import PurePath
 
 from xaclint.schema.operations import Table
 from xaclint.schema.space import Grammar, Space
 
+_MOST_CANDIDATES = 100
 
-def likely_root(grammar: Grammar, file_name: str) -> str | None:
-    """An element that nothing else holds, or that the file is named after, holding the most."""
+
+def likely_root(grammar: Grammar, reference: str) -> str | None:
+    """An element that holds much: best one in the schema's name, else one that little holds."""
     space = grammar.space()
-    tops = [key for key in space.roots if set(space.parents[key]) <= {key}]
-    words = re.findall(r"[a-z]+", file_name.lower())
-    named = [key for key in space.roots if grammar.names[key].lower() in words]
-    candidates = [*named, *tops][:50] or space.roots[:1]
-    best = max(candidates, key=lambda key: len(space.below([key])), default=None)
-    if best and named and 2 * len(space.below(named[:1])) > len(space.below([best])):
-        best = named[0]
-    return grammar.names[best] if best else None
+    title = reference.lower() if "//" in reference else PurePath(reference.lower()).stem
+
+    def rank(key: str) -> tuple[int, int]:
+        name = grammar.names[key].lower()
+        return -len(name) if len(name) > 2 and name in title else 0, len(
+            {*space.parents[key]} - {key}
+        )
+
+    candidates = sorted(space.roots, key=rank)[:_MOST_CANDIDATES]
+    reach = {key: len(space.below([key])) for key in candidates}
+    large = [key for key in candidates if 2 * reach[key] > max(reach.values())]
+    return grammar.names[min(large, key=lambda key: (rank(key), -reach[key]))] if large else None
 
 
 def starter(space: Space, schema: str, root: str, catalogs: Sequence[str]) -> str:
@@ -30,9 +37,9 @@ def starter(space: Space, schema: str, root: str, catalogs: Sequence[str]) -> st
     lines = [
         "# Which updates one role may make. Check it with `xaclint check`.",
         "xaclint: 1",
-        f"schema: {_scalar(schema)}  # relative to this file",
+        f"schema: {_scalar(schema)}  # a path from this file, or a public id",
         *([f"catalog: [{', '.join(map(_scalar, catalogs))}]"] if catalogs else []),
-        f"root: {_scalar(root)}",
+        f"root: {_scalar(root)}  # the top element of your documents",
         "default: deny  # for whatever no rule mentions",
     ]
     if allow:

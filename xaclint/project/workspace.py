@@ -1,6 +1,7 @@
 """Opens policies and schemas, each inside its own project, and each schema only once."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
@@ -18,6 +19,20 @@ from xaclint.schema.load import load_schema
 from xaclint.schema.resolve import Resolver, local_path
 from xaclint.schema.space import Grammar
 from xaclint.source import Source, Span, display_path
+
+
+def is_identifier(schema: str) -> bool:
+    """Whether an argument is a public id or a URI, and not a path."""
+    looks_so = re.match(r"[-+]//|[A-Za-z][\w+.-]+:|.*//DTD ", schema)
+    return bool(looks_so) and not os.path.lexists(schema)
+
+
+def _absolute(path: Path) -> Path:
+    """Keeps links in a path, unless a `..` makes its meaning depend on them."""
+    if ".." not in path.parts:
+        return path.absolute()
+    last = len(path.parts) - path.parts[::-1].index("..")
+    return real_path(Path(*path.parts[:last])).joinpath(*path.parts[last:])
 
 
 class OpenSchema(NamedTuple):
@@ -54,7 +69,7 @@ class Workspace:
         for path in (*paths, *catalogs, *allowed):
             if not os.path.lexists(path):
                 raise UsageError(f"`{display_path(path)}` does not exist")
-        self.paths = [Path(os.path.abspath(path)) for path in paths]
+        self.paths = list(map(_absolute, paths))
         self.catalogs = catalogs
         self.allowed = allowed
         self.use_cache = use_cache
@@ -68,12 +83,15 @@ class Workspace:
         """Of the one policy that the user named."""
         return self.policy(self._only_file("policy")).require()
 
-    def grammar(self) -> Grammar:
-        """Of the one schema that the user named."""
-        grammar, diagnostics, _ = self.schema(self._only_file("schema"))
-        if grammar is None:
-            raise InputError(*diagnostics)
-        return grammar
+    def grammar(self, identifier: str | None = None) -> Grammar:
+        """Of the one schema that the user named: by its path, or by an identifier for catalogs."""
+        if identifier:
+            schema = self._schema(Path.cwd() / "-", identifier, Source(Path.cwd()).span(), [])
+        else:
+            schema = self.schema(self._only_file("schema"))
+        if schema.grammar is None:
+            raise InputError(*schema.diagnostics)
+        return schema.grammar
 
     def _only_file(self, kind: str) -> Path:
         (path,) = self.paths
@@ -120,7 +138,9 @@ class Workspace:
 
     def _schema_of(self, policy: Policy) -> OpenSchema:
         path = policy.source.path
-        catalogs = [(local_path(name.text, path.parent), name.span) for name in policy.catalogs]
+        catalogs = [
+            (local_path(name.text, real_path(path.parent)), name.span) for name in policy.catalogs
+        ]
         return self._schema(path, policy.schema.text, policy.schema.span, catalogs)
 
     def schema(self, path: Path) -> OpenSchema:
@@ -129,8 +149,8 @@ class Workspace:
     def _schema(
         self, user: Path, reference: str, at: Span | None, catalogs: list[tuple[Path, Span]]
     ) -> OpenSchema:
-        folder = user.parent
-        access = self.access(folder)
+        # From a linked folder, `..` must lead where it does for the same file under its own name.
+        folder, access = real_path(user.parent), self.access(user.parent)
         catalogs = [*catalogs, *self.settings(user).catalogs]
         resolver = Resolver(access, self.catalogs, catalogs)
         try:

@@ -23,7 +23,8 @@ def render(explanation: Explanation, screen: Screen) -> str:
     outcome = "may be achievable" if verdict == "maybe" else "cannot be achieved"
     if explanation.status == "invalid":
         outcome = "is not a valid operation"
-    return paint([Line(marked_up(f"`{operation}` {outcome}: {why_not}."))], screen)
+    stop = "" if why_not.endswith("?") else "."
+    return paint([Line(marked_up(f"`{operation}` {outcome}: {why_not}{stop}"))], screen)
 
 
 def _outline(root: Node, opened: Collection[Markup] = ()) -> list[str]:

@@ -6,6 +6,7 @@ from xaclint.report.picture import Picture
 
 _ARROWS = {"plain": "-->", "route": "==>", "denied": "-.->"}
 _LOOKS = {
+    "legend": "fill:none,stroke:none",
     "marked": "fill:#fff3cd,stroke:#b58900,color:#000",
     "leaking": "fill:#f8d7da,stroke:#c62828,stroke-width:2px,color:#000",
 }
@@ -13,7 +14,7 @@ _LOOKS = {
 
 def mermaid(picture: Picture) -> str:
     ids = {key: f"n{number}" for number, key in enumerate(picture.boxes)}
-    lines = ["flowchart LR", f"  %% {_escape(picture.title)}"]
+    lines = ["flowchart LR", f'  legend["{_escape(picture.title)}"]:::legend']
     for key, (label, look) in picture.boxes.items():
         lines.append(f'  {ids[key]}["{_escape(label)}"]' + (f":::{look}" if look in _LOOKS else ""))
     for source, target, label, kind in picture.arrows:

@@ -117,6 +117,8 @@ def element_picture(analysis: Analysis, name: str) -> Picture:
         allowed = steps or grid.mask(islice(grid.pairs(allowed), _MOST_NODES))
         vertices = union(1 << vertex for pair in grid.pairs(allowed) for vertex in pair)
         title += f" ({(vertices & grid.children).bit_count()} of {grid.size - 1} children shown)"
+    if not allowed:
+        title = f"no insert, delete or replace is allowed in {name}"
     marked = union(space.child_vertices(key, analysis.marked) for key in keys)
     arrows = [
         _arrow(table, pair)._replace(look="route" if grid.bit(*pair) & steps else "plain")
@@ -125,6 +127,8 @@ def element_picture(analysis: Analysis, name: str) -> Picture:
     arrows += [
         _arrow(table, p)._replace(label="denied", look="denied") for p in grid.pairs(achieved)
     ]
+    if marked & vertices:
+        title += ". (-) something is denied at or below"
     return Picture(title, _boxes(table, members(vertices), marked), arrows)
 
 
