@@ -39,8 +39,8 @@ def tutorial():
         if language != "console":
             return block[0]
         commands = re.findall(r"^\$ xaclint (.*)", body, re.MULTILINE)
-        session = "".join(f"$ xaclint {each}\n{_shown(shlex.split(each))}" for each in commands)
-        return f"```console\n{session}```"
+        shown = "".join(f"$ xaclint {each}\n{_shown(shlex.split(each))}" for each in commands)
+        return f"```console\n{shown}```"
 
     text = (ROOT / "docs/tutorial.md").read_text("utf-8")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):

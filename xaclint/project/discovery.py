@@ -10,6 +10,7 @@ from xaclint.diagnostics import Diagnostic, InputError, UsageError
 from xaclint.policy.sniff import looks_like_policy
 from xaclint.project.listing import list_files
 from xaclint.project.workspace import OpenPolicy, OpenSchema, Workspace
+from xaclint.schema.catalog import NAMESPACE
 from xaclint.source import display_path
 
 _POLICY_ENDINGS = (".xac.yaml", ".xac.yml")
@@ -136,21 +137,24 @@ class _Project:
     def entries_for(self, path: Path) -> list[Path]:
         """The schemas to read for a named file: itself, unless it is a module or a catalog."""
         name = path.name.lower()
-        if name.endswith(_SCHEMAS):
+        if name.endswith(_SCHEMAS) or self._is_document(path):
             return [path]
         real = real_path(path)
         users = [each for each in self.files.schemas if real in self.workspace.schema(each).files]
-        if users or name.endswith(_MODULES) or self._has_doctype(path):
+        if users or name.endswith(_MODULES):
             return users or [path]
         hint = "; a policy starts with `xaclint: 1`" if name.endswith(_YAML) else ""
         raise UsageError(f"`{display_path(path)}` is neither a policy nor a schema{hint}")
 
-    def _has_doctype(self, path: Path) -> bool:
+    def _is_document(self, path: Path) -> bool:
+        """Whether it has a DOCTYPE, which a catalog or a module's comment may have too."""
+        if path.name.lower().endswith(_MODULES):
+            return False
         try:
             text = self.workspace.access(path.parent).read_xml(path).text
         except InputError:
             return path.suffix.lower() == ".xml"
-        return text.lstrip().startswith("<") and "<!DOCTYPE" in text
+        return text.lstrip().startswith("<") and "<!DOCTYPE" in text and NAMESPACE not in text
 
 
 def _outermost(workspace: Workspace, loose: dict[Path, bool]) -> list[Uncovered]:
