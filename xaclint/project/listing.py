@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from pathspec import GitIgnoreSpec
 
 _WANTED = (".yaml", ".yml", ".dtd", ".xsd")
+_LAST_LETTERS = {ending[-4:] for ending in _WANTED}
 _LINK_MODES = ("120000", "160000")
 # A hook's environment describes the repository from its top, not from the folder being listed.
 _HOOK_VARIABLES = ("GIT_DIR", "GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_PREFIX")
@@ -54,15 +55,14 @@ def _entries(folder: Path, access: Access, faults: list[Diagnostic]) -> Iterable
         above = filter(access.in_project, reversed(folder.parents))
         ignores = tuple(found for parent in above for found in _gitignore(parent, access))
         return _walk(folder, ignores, access, faults)
-    names = []
-    for entry in os.fsdecode(listing).split("\0"):
-        # A tracked entry is `H MODE HASH STAGE<tab>NAME`, and an untracked one `? NAME`.
-        if entry.startswith("?"):
-            if _is_wanted(entry) or "." not in entry.rpartition("/")[2]:
-                names.append(entry[2:])
-        elif _is_wanted(entry) or entry.startswith(_LINK_MODES, 2):
-            names.append(entry.partition("\t")[2])
-    return [folder / name for name in names]
+    # A tracked entry is `H MODE HASH STAGE<tab>NAME`, and an untracked one `? NAME`. Links have
+    # modes of their own, but an untracked one shows only by its lack of an extension.
+    return [
+        folder / (entry[2:] if entry[0] == "?" else entry.partition("\t")[2])
+        for entry in os.fsdecode(listing).split("\0")[:-1]
+        if entry[-4:].lower() in _LAST_LETTERS
+        or (entry.rfind(".") <= entry.rfind("/") if entry[0] == "?" else entry[2:8] in _LINK_MODES)
+    ]
 
 
 def _git(folder: Path, *arguments: str) -> bytes | None:
