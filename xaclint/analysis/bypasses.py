@@ -17,7 +17,6 @@ from xaclint.schema.operations import (
     size,
     stored,
     subtract,
-    unite,
 )
 
 
@@ -115,13 +114,7 @@ class Finder:
         *,
         by_default: bool,
     ) -> Bypass:
-        space = self.space
-        rebuilt: set[str] = set()
-        for key, goals in routes.items():
-            if goals.children and not rebuilt >= space.types[key].children:
-                rebuilt.update(space.child_keys(key, goals.children))
-        chained = [{space.types[key].table.name: g.pairs} for key, g in routes.items() if g.pairs]
-        operations = intersect(denied, unite([space.operations_on(space.below(rebuilt)), *chained]))
+        operations = intersect(denied, self.space.effect(routes))
         example = self.example(code, operations, routes)
         chains = stored({key: goals.pairs for key, goals in routes.items() if goals.pairs})
         children = {key: goals.children for key, goals in routes.items() if goals.children}
@@ -132,17 +125,12 @@ class Finder:
         above = self._above(frozenset(self.space.owners(operations)))
         nearest = self._nearest_first(routes, above)
         route = shortest(self.route(code, key, goal) for key, goal in nearest)
-        return self.example_on(route, operations)
-
-    def example_on(self, route: Route, operations: Operations) -> Example:
         if not route.rebuilds:
             return Example(self.space.types[route.parent].table.step(route.goal), route, ())
-        above = self._above(frozenset(self.space.owners(operations)))
         children = self.space.child_keys(route.parent, 1 << route.goal[0])
         _, child = min((above[key], key) for key in children if key in above)
         descent = self.space.descent(child, above)
-        _, table, _, _, valid = self.space.types[descent[-1]]
-        return Example(table.first(operations[table.name] & valid), route, tuple(descent))
+        return Example(self.space.types[descent[-1]].first(operations), route, tuple(descent))
 
     def _nearest_first(
         self, routes: Mapping[str, Goals], above: Mapping[str, int]
@@ -152,14 +140,10 @@ class Finder:
             yield from ((key, pair) for pair in self.router(key).two_steps_away(pairs))
         for key, pairs in chains.items():
             yield from ((key, pair) for pair in self.router(key).grid.pairs(pairs))
-        depth = self.space.depth
-        for child in sorted(above, key=lambda key: (above[key], depth[key], key)):
-            name = self.space.grammar.names[child]
-            parents = routes.keys() & self.space.parents[child]
-            for key in sorted(parents, key=lambda key: (depth[key], key)):
-                vertex = self.space.types[key].table.grid.vertex[name]
-                if routes[key].children >> vertex & 1:
-                    yield key, (vertex, vertex)
+        for parent, child in self.space.holders(above, routes.keys()):
+            vertex = self.space.vertex(parent, child)
+            if routes[parent].children >> vertex & 1:
+                yield parent, (vertex, vertex)
 
 
 def _by_opening_rule(

@@ -30,8 +30,8 @@ def find_carriers(permissions: Permissions, analysis: Analysis) -> Iterator[Carr
     for rule, operations in permissions.deny_rules:
         if intersect(operations, analysis.bypassed) or intersect(operations, analysis.undecided):
             continue
-        deletes = {n: d for n, m in operations.items() if (d := m & _deletes(space.tables[n].grid))}
-        others = {n: o for n, m in operations.items() if (o := m ^ deletes.get(n, 0))}
+        deletes = _deletes(space, operations)
+        others = subtract(operations, deletes)
         found = (
             _in_subtree(analysis, rule, others, brings=True)
             or _in_subtree(analysis, rule, deletes, brings=False)
@@ -53,8 +53,10 @@ def _past_the_default(permissions: Permissions, analysis: Analysis) -> Iterator[
             yield found
 
 
-def _deletes(grid: Grid) -> int:
-    return grid.rectangle(grid.children, 1 << NO_CHILD)
+def _deletes(space: Space, operations: Operations) -> Operations:
+    return intersect(
+        operations, {name: space.tables[name].of_verb("delete") for name in operations}
+    )
 
 
 def _moving(grid: Grid, children: int, *, brings: bool) -> int:
@@ -63,33 +65,20 @@ def _moving(grid: Grid, children: int, *, brings: bool) -> int:
     return grid.rectangle(everything, children) if brings else grid.rectangle(children, everything)
 
 
-def _nearest(space: Space, denied: Operations) -> tuple[list[str], dict[str, int]]:
-    above = space.above(space.owners(denied))
-    return sorted(above, key=lambda key: (above[key], space.depth[key], key)), above
-
-
-def _example(space: Space, key: str, denied: Operations) -> Operation:
-    _, table, _, _, valid = space.types[key]
-    return table.first(denied[table.name] & valid)
-
-
 def _in_subtree(
     analysis: Analysis, rule: Rule, denied: Operations, *, brings: bool
 ) -> Carrier | None:
     space = analysis.space
     if not denied or not analysis.local:
         return None
-    ordered, above = _nearest(space, denied)
-    for child in ordered:
-        parents = analysis.local.keys() & space.parents[child]
-        for key in sorted(parents, key=lambda key: (space.depth[key], key)):
-            table = space.types[key].table
-            vertex = table.grid.vertex[space.grammar.names[child]]
-            steps = analysis.local[key].allowed & _moving(table.grid, 1 << vertex, brings=brings)
-            if steps:
-                descent = tuple(space.descent(child, above))
-                operation = _example(space, descent[-1], denied)
-                return Carrier(rule, operation, table.first(steps), descent, brings)
+    above = space.above(space.owners(denied))
+    for parent, child in space.holders(above, analysis.local.keys()):
+        table = space.types[parent].table
+        moving = _moving(table.grid, 1 << space.vertex(parent, child), brings=brings)
+        if steps := analysis.local[parent].allowed & moving:
+            descent = tuple(space.descent(child, above))
+            operation = space.types[descent[-1]].first(denied)
+            return Carrier(rule, operation, table.first(steps), descent, brings)
     return None
 
 
@@ -117,14 +106,13 @@ def _by_emptying(analysis: Analysis, rule: Rule | None, denied: Operations) -> C
     switches = {key: step for key, step in switches.items() if space.holds(analysis.allowed, step)}
     if not switches:
         return None
-    ordered, above = _nearest(space, denied)
-    for key in filter(switches.__contains__, ordered):
+    above, deletes = space.above(space.owners(denied)), _deletes(space, denied)
+    for key in filter(switches.__contains__, space.nearest_first(above)):
         descent = tuple(space.descent(key, above))
         # Dropping content is nearest to a delete, so that makes the best example.
-        owner = space.types[descent[-1]].table
-        deletes = {owner.name: denied[owner.name] & _deletes(owner.grid)}
-        operation = _example(
-            space, descent[-1], deletes if descent[-1] in space.owners(deletes) else denied
+        owner = space.types[descent[-1]]
+        operation = owner.first(
+            deletes if deletes.get(owner.table.name, 0) & owner.valid else denied
         )
         if len(descent) > 1 or operation.verb != "set":
             return Carrier(rule, operation, switches[key], descent, brings=False)

@@ -45,9 +45,11 @@ class Analysis:
                     self.local[element.key] = Local(pairs, *bounds(automaton, pairs), {})
         self._settle_doubts()
         self._doubt_retyping()
-        self.achieved: Operations = self._operations(sure=True)
-        """What is granted, or can be imitated on some document."""
-        self.possible: Operations = subtract(self._operations(sure=False), self.achieved)
+        proved = {key: (each.sure.pairs, each.sure.rebuilt) for key, each in self.local.items()}
+        doubted = {key: each.doubt for key, each in self.local.items()}
+        self.achieved: Operations = unite([allowed, space.effect(proved)])
+        """What is granted, or can be imitated on some document: the paper's operator T."""
+        self.possible: Operations = subtract(space.effect(doubted), self.achieved)
         self.bypassed: Operations = intersect(self.achieved, denied)
         self.undecided: Operations = intersect(self.possible, denied)
 
@@ -65,20 +67,14 @@ class Analysis:
             return "yes"
         return "maybe" if self.space.holds(self.possible, operation) else "no"
 
-    def _below(self, children: Mapping[str, int]) -> Mapping[str, int]:
-        """The types at or below these children of these parents."""
-        keys: set[str] = set()
-        for key, vertices in children.items():
-            if vertices and not keys >= self.space.types[key].children:
-                keys.update(self.space.child_keys(key, vertices))
-        return self.space.below(keys)
-
     def _settle_doubts(self) -> None:
         """Decides each doubt that bears on something denied, or could change a verdict."""
         doubtful = {key: local for key, local in self.local.items() if any(local.doubt)}
         if not doubtful:
             return
-        free = self._below({key: local.sure.rebuilt for key, local in self.local.items()})
+        free = self.space.below_children(
+            {key: local.sure.rebuilt for key, local in self.local.items()}
+        )
         for key, local in doubtful.items():
             doubt = local.doubt
             _, table, automaton, children, _ = self.space.types[key]
@@ -97,14 +93,3 @@ class Analysis:
             pairs = joint.pairs & ~local.sure.pairs
             children = joint.children & ~local.sure.rebuilt
             self.local[key] = local._replace(doubt=Doubt(pairs, children))
-
-    def _operations(self, *, sure: bool) -> Operations:
-        """One round of the paper's operator T, on what is proved or on what is in doubt."""
-        types = self.space.types
-        found = {
-            key: (local.sure.pairs, local.sure.rebuilt) if sure else local.doubt
-            for key, local in self.local.items()
-        }
-        rebuilt = self._below({key: children for key, (_, children) in found.items()})
-        chained = [{types[key].table.name: pairs} for key, (pairs, _) in found.items() if pairs]
-        return unite([self.allowed if sure else {}, self.space.operations_on(rebuilt), *chained])

@@ -60,7 +60,7 @@ def explain(permissions: Permissions, spelling: str) -> Explanation:
 
 def best_route(finder: Finder, operation: Operation) -> Route:
     """To an operation that is not allowed, but is or may be achieved. Proved routes come first."""
-    wanted = {operation.element: finder.space.tables[operation.element].bit(operation)}
+    wanted = finder.space.only(operation)
     examples = [
         finder.example(code, wanted, routes)
         for code in CODES

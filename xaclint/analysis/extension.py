@@ -42,7 +42,7 @@ def _causes(analysis: Analysis, fresh: Operations) -> Iterator[Implied]:
     covered: set[str] = set()
     for code in CODES:
         routes = finder.routes(code, fresh)
-        for key in sorted(routes, key=lambda key: (space.depth[key], key)):
+        for key in space.shallowest_first(routes):
             router, (pairs, children) = finder.router(key), routes[key]
             name = space.grammar.names[key]
             for child in members(children):

@@ -26,7 +26,7 @@ def describe_bypass(permissions: Permissions, bypass: Bypass) -> Diagnostic:
     label = "denied here"
     if bypass.by_default:
         label = ""
-        related.append(Related(f"denies `{operation}`", default_span(permissions)))
+        related.append(Related(f"denies `{operation}`", permissions.policy.span_of(None)))
     related.append(
         Related(_what_the_schema_does(space, example), space.types[route.parent].element.span)
     )
@@ -56,19 +56,13 @@ def rule_identity(rule: Rule, *, allows: bool) -> str:
     return f"{'allow' if allows else 'deny'} {rule.summary}"
 
 
-def default_span(permissions: Permissions) -> Span:
-    policy = permissions.policy
-    return (policy.default or policy.schema).span
-
-
 def grant_span(permissions: Permissions, operation: Operation) -> Span:
     """Where the policy allows an operation."""
-    rule = permissions.granting_rule(operation)
-    return rule.span if rule else default_span(permissions)
+    return permissions.policy.span_of(permissions.granting_rule(operation))
 
 
 def _reason(rule: Rule | None) -> list[str]:
-    return [f"reason: {rule.reason.strip()}"] if rule and rule.reason else []
+    return [f"reason: {rule.reason}"] if rule and rule.reason else []
 
 
 def _path(space: Space, keys: Sequence[str]) -> str:
@@ -154,7 +148,7 @@ def describe_carrier(permissions: Permissions, carrier: Carrier) -> Diagnostic:
         "carries-denied",
         "warning",
         f"`{operation}` is denied, but `{step}` {effect}",
-        rule.span if rule else default_span(permissions),
+        permissions.policy.span_of(rule),
         "denied here",
         tuple(related),
         tuple(notes),

@@ -3,13 +3,12 @@
 from collections.abc import Collection, Iterator
 from functools import cached_property
 
-from xaclint.bits import members, union
 from xaclint.diagnostics import Diagnostic, Related, error
 from xaclint.policy.matching import expand, glob_matches, is_glob, match_fields
 from xaclint.policy.model import Name, Policy, Rule
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reasons import why_invalid
-from xaclint.schema.operations import Operations, Table
+from xaclint.schema.operations import Operations
 from xaclint.schema.space import Grammar, Space
 from xaclint.wording import suggest
 
@@ -26,7 +25,7 @@ def lint_roots(policy: Policy, grammar: Grammar) -> Iterator[Diagnostic]:
         if not named:
             hint = suggest(root.text, (element.name for element in elements))
             yield error("unknown-name", f"unknown element `{root.text}`{hint}", root.span)
-        elif not any(e.top_level and e.key in grammar.finite for e in named):
+        elif not any(e.top_level and e.key in grammar.names for e in named):
             tops = [element for element in named if element.top_level]
             why = "has no finite instance" if tops else "is not a global element"
             related = [Related("declared here", (tops or named)[0].span)]
@@ -102,20 +101,12 @@ def _unused(
         return [name for name in names if not expand([name], operations)]
     waiting = list(names)
     for element, mask in operations.items():
-        used = set(_used(space.tables[element], mask, rule, field))
+        own, replacements = space.tables[element].named(rule.verb, mask)
+        used = set(own if field == "names" else replacements)
         waiting = [name for name in waiting if not expand([name], used)]
         if not waiting:
             break
     return waiting
-
-
-def _used(table: Table, mask: int, rule: Rule, field: str) -> list[str]:
-    if rule.verb == "set":
-        return table.set_names(mask)
-    rows = dict(table.grid.filled_rows(mask))
-    if rule.verb == "insert" or field == "replacements":
-        return [table.grid.names[vertex] for vertex in members(union(rows.values()))]
-    return [table.grid.names[vertex] for vertex in rows]
 
 
 def _empty(space: Space, rule: Rule, name: Name | None, field: str) -> Diagnostic:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from xaclint.diagnostics import Diagnostic, Related, error, warning
-from xaclint.policy.matching import is_glob, match, match_fields
-from xaclint.policy.model import Name, Rule
+from xaclint.policy.matching import match, match_fields, spelled_out
+from xaclint.policy.model import Rule
 from xaclint.policy.permissions import Matched, Permissions
 from xaclint.schema.operations import Operations, equal_sets, intersect, subtract, unite
 from xaclint.schema.space import Space
@@ -40,21 +40,8 @@ def _conflicts(permissions: Permissions) -> Iterator[Diagnostic]:
 
 def _spelled_out(space: Space, matched: Matched, among: Operations) -> Operations:
     """Those of a rule's operations that it names with no glob and no field left out."""
-    rule, operations = matched
-
-    def literal(names: Sequence[Name]) -> tuple[Name, ...]:
-        return tuple(name for name in names if not is_glob(name))
-
-    operations = intersect(operations, among)
-    plain = rule._replace(
-        names=literal(rule.names),
-        parents=literal(rule.parents),
-        replacements=literal(rule.replacements),
-    )
-    whole = rule.verb == "edit" or (
-        plain.parents and (rule.verb != "replace" or plain.replacements)
-    )
-    return intersect(operations, match_fields(space, plain)) if operations and whole else {}
+    operations, plain = intersect(matched.operations, among), spelled_out(matched.rule)
+    return intersect(operations, match_fields(space, plain)) if operations and plain else {}
 
 
 def _overridden(permissions: Permissions) -> Iterator[Diagnostic]:

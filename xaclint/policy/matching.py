@@ -11,6 +11,16 @@ def is_glob(name: Name) -> bool:
     return "*" in name.text
 
 
+def spelled_out(rule: Rule) -> Rule | None:
+    """The part of a rule that has no glob and no field left out, if there is one."""
+    names, parents, replacements = (
+        tuple(name for name in field if not is_glob(name))
+        for field in (rule.names, rule.parents, rule.replacements)
+    )
+    whole = names and (parents or rule.verb == "edit") and (replacements or rule.verb != "replace")
+    return rule._replace(names=names, parents=parents, replacements=replacements) if whole else None
+
+
 def glob_matches(pattern: str, name: str) -> bool:
     """Matches left to right, where a regular expression could take exponential time."""
     head, *pieces = pattern.split("*")

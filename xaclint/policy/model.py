@@ -57,3 +57,7 @@ class Policy(NamedTuple):
     allow: tuple[Rule, ...] = ()
     deny: tuple[Rule, ...] = ()
     ignores: tuple[Ignore, ...] = ()
+
+    def span_of(self, rule: Rule | None) -> Span:
+        """Of a rule, or with none, of the default that decides instead."""
+        return (rule or self.default or self.schema).span

@@ -4,7 +4,6 @@ from xaclint.analysis.bypasses import Finder
 from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.explanation import best_route
 from xaclint.analysis.extension import Implied, extend
-from xaclint.analysis.messages import default_span
 from xaclint.diagnostics import Diagnostic, InputError, error
 from xaclint.policy.permissions import Permissions
 from xaclint.project.checking import bypass_findings
@@ -59,5 +58,5 @@ def _no_extension(permissions: Permissions, last: Analysis) -> Diagnostic:
         f"{'bypass' if last.bypassed else 'may bypass'} `{operation}`"
     )
     note = "note: the policy itself is consistent, and can be used as it is"
-    span = rule.span if rule else default_span(permissions)
+    span = permissions.policy.span_of(rule)
     return error(route.code, message, span, note)._replace(label="denied here")

@@ -18,12 +18,13 @@ from xaclint.schema.lint import lint_schema
 from xaclint.schema.load import load_schema
 from xaclint.schema.resolve import Resolver, local_path
 from xaclint.schema.space import Grammar
+from xaclint.schema.uri import is_public_id
 from xaclint.source import Source, Span, display_path
 
 
 def is_identifier(schema: str) -> bool:
     """Whether an argument is a public id or a URI, and not a path."""
-    looks_so = re.match(r"[-+]//|[A-Za-z][\w+.-]+:|.*//DTD ", schema)
+    looks_so = is_public_id(schema) or re.match(r"[A-Za-z][\w+.-]+:", schema)
     return bool(looks_so) and not os.path.lexists(schema)
 
 

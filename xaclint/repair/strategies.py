@@ -107,8 +107,7 @@ def _conflict(
         nearest = min(
             (key for key in children if key in analysis.marked), key=analysis.marked.__getitem__
         )
-        owner = space.types[space.descent(nearest, analysis.marked)[-1]]
-        operation = owner.table.first(analysis.denied[owner.table.name] & owner.valid)
+        operation = space.types[space.descent(nearest, analysis.marked)[-1]].first(analysis.denied)
     else:
         operation = table.step(violation.goal)
     steps = table.grid.mask(violation.steps)

@@ -6,7 +6,6 @@ from difflib import unified_diff
 from xaclint.analysis.attack.build import Attack
 from xaclint.analysis.attack.tree import Markup, Node, pieces
 from xaclint.analysis.explanation import Explanation
-from xaclint.analysis.messages import default_span
 from xaclint.policy.model import Rule
 from xaclint.policy.permissions import Permissions
 from xaclint.report.text import Line, Screen, diff_lines, marked_up, paint, plain
@@ -51,12 +50,12 @@ def _attack(explanation: Explanation, attack: Attack) -> Iterator[Line]:
     yield Line()
     yield plain("Start with this valid document:", "bold")
     yield from diff_lines((f" {row}" for row in _outline(attack.before)), "  | ")
-    for number, (step, before) in enumerate(zip(attack.steps, attack.documents, strict=False), 1):
+    for number, (step, before, after) in enumerate(attack.moves, 1):
         yield Line()
         yield Line([(f"Step {number}: ", "bold magenta"), (str(step.operation), "bold")])
         yield plain(f"at {step.xpath(before)}", margin="  ")
         yield _rule_line("allowed", permissions, permissions.granting_rule(step.operation))
-        yield from diff_lines(changes(before, step.apply(before)), "  | ")
+        yield from diff_lines(changes(before, after), "  | ")
     if status == "allow":
         return
     yield Line()
@@ -66,12 +65,12 @@ def _attack(explanation: Explanation, attack: Attack) -> Iterator[Line]:
         rule = permissions.denying_rule(operation)
         yield _rule_line("denied", permissions, rule)
         if rule and rule.reason:
-            yield plain(f"reason: {' '.join(rule.reason.strip().split(chr(10)))}", margin="  ")
+            yield plain("reason: " + rule.reason.replace("\n", " "), margin="  ")
     yield from diff_lines(changes(attack.before, attack.after), "  | ")
 
 
 def _rule_line(word: str, permissions: Permissions, rule: Rule | None) -> Line:
     text = rule.summary if rule else f"default: {permissions.default}"
     text = text if len(text) <= 100 else f"{text[:97]}..."
-    span = rule.span if rule else default_span(permissions)
+    span = permissions.policy.span_of(rule)
     return Line([(f"{word} by ", ""), (text, "cyan"), (f" at {span.location}", "")], ("  ", ""))

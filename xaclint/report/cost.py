@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from xaclint.project.checking import carrier_warnings
 from xaclint.project.results import Checked
 from xaclint.repair.fix import READABLE_LINES, Fix
-from xaclint.schema.grid import NO_CHILD
 from xaclint.schema.operations import Operations, size
 from xaclint.schema.space import Space
 from xaclint.wording import count, join, quoted
@@ -61,16 +60,9 @@ def _dearest_rule(checked: Checked, amount: str) -> str:
 def in_words(space: Space, operations: Operations) -> str:
     if size(operations) <= _MOST_LISTED:
         return quoted(space.each(operations))
-    counts = dict.fromkeys(("delete", "replace", "insert", "edit", "set"), 0)
-    for name, mask in operations.items():
-        table = space.tables[name]
-        grid = table.grid
-        deletes = (mask & grid.rectangle(grid.children, 1 << NO_CHILD)).bit_count()
-        inserts = (mask & grid.children).bit_count()
-        counts["delete"] += deletes
-        counts["insert"] += inserts
-        counts["replace"] += (mask & grid.everything).bit_count() - deletes - inserts
-        counts["edit"] += bool(mask & table.edit)
-        counts["set"] += len(table.set_names(mask))
+    counts = {
+        verb: size({name: m & space.tables[name].of_verb(verb) for name, m in operations.items()})
+        for verb in ("delete", "replace", "insert", "edit", "set")
+    }
     verbs = join([count(number, verb) for verb, number in counts.items() if number])
     return f"{verbs} in {quoted(sorted(operations), most=3)}"

@@ -117,7 +117,6 @@ def explain_data(explanation: "Explanation") -> ExplainReport:
     from xaclint.analysis.messages import grant_span
 
     permissions, operation, verdict, attack, why_not = explanation
-    documents = attack.documents if attack else []
     steps: list[StepData] = [
         {
             "operation": str(step.operation),
@@ -125,9 +124,7 @@ def explain_data(explanation: "Explanation") -> ExplainReport:
             "rule": _location(grant_span(permissions, step.operation)),
             "document": serialize(after),
         }
-        for step, before, after in zip(
-            attack.steps if attack else (), documents, documents[1:], strict=False
-        )
+        for step, before, after in (attack.moves if attack else ())
     ]
     return {
         "version": VERSION,

@@ -63,9 +63,9 @@ def _attack(checked: Checked, bypass: Bypass) -> list[str]:
     except InputError as fault:
         return [_prose(f"No example: {fault.diagnostics[0].message}.")]
     rows = []
-    for number, (step, before) in enumerate(zip(attack.steps, attack.documents, strict=False), 1):
+    for number, (step, before, after) in enumerate(attack.moves, 1):
         rows += [f"@@ step {number}: {step.operation} at {step.xpath(before)} @@"]
-        rows += changes(before, step.apply(before))
+        rows += changes(before, after)
     rows += [f"@@ the same result as the denied {operation} @@"]
     return [_block("diff", "\n".join([*rows, *changes(attack.before, attack.after)]))]
 

@@ -15,7 +15,7 @@ def render(analysis: Analysis, names: Iterable[str]) -> Iterator[str]:
     for name in names:
         table = analysis.space.tables[name]
         grid = table.grid
-        among_children = grid.rectangle(grid.children, grid.children)
+        among_children = table.of_verb("replace")
         for mask, ending in _classes(analysis, table):
             lines += (f"{each}{ending}" for each in table.operations(mask & ~among_children))
             for child, row in zip(grid.names, grid.rows(mask & among_children), strict=True):

@@ -39,8 +39,8 @@ def schema_picture(analysis: Analysis, bypasses: Sequence[Bypass]) -> Picture:
     rebuilt = {
         (key, child)
         for bypass in bypasses
-        for key, goals in bypass.routes.items()
-        for child in space.child_keys(key, goals.children)
+        for key, children in bypass.rebuilt.items()
+        for child in space.child_keys(key, children)
     }
     leaking = {key for bypass in bypasses for key in bypass.routes}
     title = "(-) something is denied at or below, (+) nothing is, ⊥ a bypass happens here"
@@ -74,10 +74,9 @@ def _lines(analysis: Analysis, bypasses: Sequence[Bypass]) -> Iterator[list[str]
 
     examples = [bypass.example for bypass in bypasses]
     for bypass in bypasses:
-        for key in sorted(bypass.routes, key=lambda key: (space.depth[key], key))[:_MOST_ROUTES]:
-            examples.append(
-                finder.example(bypass.code, bypass.operations, {key: bypass.routes[key]})
-            )
+        routes = bypass.routes
+        for key in space.shallowest_first(routes)[:_MOST_ROUTES]:
+            examples.append(finder.example(bypass.code, bypass.operations, {key: routes[key]}))
     shown: set[str] = set()
     for _, route, descent in examples:
         if len(shown) < _MOST_NODES:
@@ -85,7 +84,7 @@ def _lines(analysis: Analysis, bypasses: Sequence[Bypass]) -> Iterator[list[str]
             shown.update(line)
             yield line
     if not bypasses:
-        owners = sorted(space.owners(analysis.denied), key=lambda key: (space.depth[key], key))
+        owners = space.shallowest_first(space.owners(analysis.denied))
         yield from map(from_root, (owners or space.roots)[:_MOST_ROUTES])
 
 

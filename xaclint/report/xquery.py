@@ -12,15 +12,14 @@ from xaclint.report.text import visible
 
 
 def script(permissions: Permissions, attack: Attack) -> str:
-    documents = attack.documents
-    writer = _Writer([*documents, attack.after])
+    writer = _Writer([*attack.documents, attack.after])
     lines = [
         'xquery version "3.1";',
         _comment(f"Allowed steps that give the same result as: {attack.direct.operation}"),
         "",
         f"let $step0 := parse-xml({_string(serialize(attack.before, writer.unbound))})",
     ]
-    for number, (step, before) in enumerate(zip(attack.steps, documents, strict=False), 1):
+    for number, (step, before, _) in enumerate(attack.moves, 1):
         rule = grant_span(permissions, step.operation).location
         lines += ["", _comment(f"Step {number}: {step.operation}, allowed at {rule}")]
         lines += writer.update(f"$step{number}", f"$step{number - 1}", step, before)

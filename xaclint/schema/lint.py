@@ -35,7 +35,7 @@ def _undeclared_children(grammar: Grammar) -> Iterator[Diagnostic]:
 
 def _without_instance(grammar: Grammar) -> Iterator[Diagnostic]:
     for key, element in grammar.schema.elements.items():
-        if key not in grammar.finite:
+        if key not in grammar.names:
             message = f"`{element.name}` has no finite instance, so it can never occur"
             note = "note: each way to fill it needs an undeclared child, or nests without end"
             yield warning("no-finite-instance", message, element.span, note)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, NamedTuple
 
-from xaclint.bits import lowest, mask_of, members
+from xaclint.bits import lowest, mask_of, members, union
 from xaclint.schema.grid import NO_CHILD, Grid, Pair
 
 Operations = Mapping[str, int]
@@ -62,6 +62,25 @@ class Table:
         """The attributes whose `set` is in the mask."""
         return [self.attributes[n] for n in members(mask >> (self.grid.bit_count + 1))]
 
+    def of_verb(self, verb: str) -> int:
+        """The bits that belong to one of the five verbs, valid or not."""
+        if verb in ("edit", "set"):
+            return self.edit if verb == "edit" else self.sets(self.attributes)
+        return self._steps(verb, self.grid.children, self.grid.children)
+
+    def _steps(self, verb: str, children: int, replacements: int) -> int:
+        if verb == "insert":
+            return self.grid.rectangle(1 << NO_CHILD, children)
+        return self.grid.rectangle(children, 1 << NO_CHILD if verb == "delete" else replacements)
+
+    def named(self, verb: str, mask: int) -> tuple[list[str], list[str]]:
+        """The names that a rule for these operations has under its verb, and under `with`."""
+        if verb == "set":
+            return self.set_names(mask), []
+        rows, names = dict(self.grid.filled_rows(mask)), self.grid.names
+        targets = [names[vertex] for vertex in members(union(rows.values()))]
+        return targets if verb == "insert" else [names[vertex] for vertex in rows], targets
+
     def select(self, verb: str, names: set[str], replacements: set[str] | None) -> int:
         """The valid operations with a rule's verb and names. No `replacements` means any."""
         grid = self.grid
@@ -69,13 +88,8 @@ class Table:
             return self.valid if verb == "all" else self.valid & self.edit
         if verb == "set":
             return self.valid & self.sets(names)
-        children = grid.vertices(names)
-        if verb == "insert":
-            return self.valid & grid.rectangle(1 << NO_CHILD, children)
-        if verb == "delete":
-            return self.valid & grid.rectangle(children, 1 << NO_CHILD)
         targets = grid.children if replacements is None else grid.vertices(replacements)
-        return self.valid & grid.rectangle(children, targets)
+        return self.valid & self._steps(verb, grid.vertices(names), targets)
 
     def bit(self, operation: Operation) -> int:
         """The operation's bit, or 0 when it is not valid."""

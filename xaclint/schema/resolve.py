@@ -82,7 +82,7 @@ class Resolver:
         local = None if uri.is_remote(reference) else Target(local_path(reference, base))
         target = self._present(local)
         if target is None:
-            is_public = reference.startswith(("-//", "+//")) or "//DTD " in reference
+            is_public = uri.is_public_id(reference)
             if local and not is_public:
                 self._touch(local.path)
             self._add_nearby(base)

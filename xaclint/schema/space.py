@@ -1,7 +1,7 @@
 """The elements that can occur under given roots, and the operations that are valid on them."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Set
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from xaclint.schema.automaton import Allowance, Automaton, TooLargeError
 from xaclint.schema.expression import Expander, Expression
 from xaclint.schema.grid import Grid
 from xaclint.schema.model import Element, Schema
-from xaclint.schema.operations import Operation, Operations, Table, size
+from xaclint.schema.operations import Operation, Operations, Table, size, unite
 
 
 class ElementType(NamedTuple):
@@ -24,6 +24,10 @@ class ElementType(NamedTuple):
     """The keys of the children that can occur."""
     valid: int
 
+    def first(self, operations: Operations) -> Operation:
+        """The first of these operations that is valid on this type."""
+        return self.table.first(operations[self.table.name] & self.valid)
+
 
 class Grammar:
     """A schema's automata and tables, each built once for all the policies that use it."""
@@ -31,7 +35,6 @@ class Grammar:
     def __init__(self, schema: Schema):
         self.schema = schema
         expander = Expander(schema)
-        self.finite = expander.finite
         self.names = expander.names
         """The name of each element type that has a finite instance."""
         self.children: dict[str, frozenset[str]] = {}
@@ -148,6 +151,35 @@ class Space:
         """The types at or above these, each with its distance."""
         return _spread(keys, self.parents)
 
+    def below_children(self, children: Mapping[str, int]) -> dict[str, int]:
+        """The types at or below these children of these parents."""
+        keys: set[str] = set()
+        for key, vertices in children.items():
+            if vertices and not keys >= self.types[key].children:
+                keys.update(self.child_keys(key, vertices))
+        return self.below(keys)
+
+    def effect(self, goals: Mapping[str, tuple[int, int]]) -> Operations:
+        """What is achieved when, in each parent, steps add up to pairs and rebuild children."""
+        rebuilt = self.below_children({key: children for key, (_, children) in goals.items()})
+        chained = [{self.grammar.names[key]: pairs} for key, (pairs, _) in goals.items() if pairs]
+        return unite([self.operations_on(rebuilt), *chained])
+
+    def nearest_first(self, above: Mapping[str, int]) -> list[str]:
+        return sorted(above, key=lambda key: (above[key], self.depth[key], key))
+
+    def shallowest_first(self, keys: Iterable[str]) -> list[str]:
+        return sorted(keys, key=lambda key: (self.depth[key], key))
+
+    def holders(self, above: Mapping[str, int], among: Set[str]) -> Iterator[tuple[str, str]]:
+        """Each type of `above`, nearest first, under each of its parents among these."""
+        for child in self.nearest_first(above):
+            parents = among & set(self.parents[child])
+            yield from ((parent, child) for parent in self.shallowest_first(parents))
+
+    def vertex(self, parent: str, child: str) -> int:
+        return self.types[parent].table.grid.vertex[self.grammar.names[child]]
+
     def descent(self, key: str, above: Mapping[str, int]) -> list[str]:
         """A shortest line of descent from `key` to one of the types that `above` started from."""
         line = [key]
@@ -187,6 +219,10 @@ class Space:
         _, table, _, children, _ = self.types[key]
         names, vertex = self.grammar.names, table.grid.vertex
         return mask_of([vertex[names[child]] for child in children if child in among])
+
+    def only(self, operation: Operation) -> Operations:
+        """The set of one valid operation."""
+        return {operation.element: self.tables[operation.element].bit(operation)}
 
     def holds(self, operations: Operations, operation: Operation) -> bool:
         table = self.tables.get(operation.element)

@@ -17,6 +17,10 @@ def unescape(reference: str) -> str:
     return unquote(reference)
 
 
+def is_public_id(reference: str) -> bool:
+    return reference.startswith(("-//", "+//")) or "//DTD " in reference
+
+
 def is_remote(reference: str) -> bool:
     """Whether only a catalog can turn the reference into a file."""
     if _SCHEME.match(reference) and not _LOCAL_FILE.match(reference):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import accumulate, combinations_with_replacement, islice
+from itertools import accumulate, combinations_with_replacement, islice, pairwise
 from typing import NamedTuple
 
 from xaclint.analysis.attack.cast import Cast
@@ -41,6 +41,12 @@ class Attack(NamedTuple):
             accumulate(self.steps, lambda root, step: step.apply(root), initial=self.before)
         )
 
+    @property
+    def moves(self) -> list[tuple[Change, Node, Node]]:
+        """Each step, with the documents before and after it."""
+        pairs = pairwise(self.documents)
+        return [(step, *pair) for step, pair in zip(self.steps, pairs, strict=True)]
+
 
 def build_attack(space: Space, operation: Operation, route: Route | None) -> Attack:
     """The smallest documents for a proved route, or with none, for the operation as one step."""
@@ -53,7 +59,7 @@ def build_attack(space: Space, operation: Operation, route: Route | None) -> Att
     descent: list[str] = []
     if route.rebuilds:
         children = space.child_keys(route.parent, 1 << route.goal[0])
-        every = space.owners({operation.element: space.tables[operation.element].bit(operation)})
+        every = space.owners(space.only(operation))
         descent = sizes.line(children, owners) or sizes.line(children, every) or []
     return _finished(sizes, lambda grower: _along(grower, context, route, descent, operation))
 
@@ -65,7 +71,7 @@ def build_holder(space: Space, line: Sequence[str], operation: Operation) -> Att
 
 def _owners(space: Space, operation: Operation) -> list[str]:
     """The types with this operation, less those where an attribute has only one value to show."""
-    keys = space.owners({operation.element: space.tables[operation.element].bit(operation)})
+    keys = space.owners(space.only(operation))
 
     def stuck(key: str) -> bool:
         return operation.verb == "set" and any(

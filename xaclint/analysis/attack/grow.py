@@ -60,7 +60,7 @@ class Grower:
         own = (tuple(sorted(set(vertices))),)
         for count in range(extras, 0, -1):
             for line in self._lines_to_ids(key):
-                extra = ((self._vertex(key, line[0]),),)
+                extra = ((self.space.vertex(key, line[0]),),)
                 for before in range(count + 1):
                     holes = extra * before + own + extra * (count - before)
                     if self.sizes.fill(key, holes):
@@ -91,14 +91,11 @@ class Grower:
         children = sorted(types[key].children & above.keys(), key=lambda k: (above[k], k))
         return [self.space.descent(child, above) for child in children]
 
-    def _vertex(self, parent: str, child: str) -> int:
-        return self.space.types[parent].table.grid.vertex[self.space.grammar.names[child]]
-
     def wrap(self, line: Sequence[str], node: Node) -> tuple[Node, tuple[int, ...]]:
         """Puts a node at the end of a line of descent. Gives the top, and the path down to it."""
         path = []
         for key in reversed(line[:-1]):
-            parent, position = self.hole(key, [self._vertex(key, node.element.key)])
+            parent, position = self.hole(key, [self.space.vertex(key, node.element.key)])
             parent.children.insert(position, node)
             path.append(position)
             node = parent

@@ -79,7 +79,7 @@ class Sizes:
         return None if path is None else [key for key, _ in path]
 
     def _descents(self, key: str) -> Iterator[tuple[int, str, None]]:
-        element, table, automaton, children, _ = self.space.types[key]
+        element, _, automaton, children, _ = self.space.types[key]
         cheapest = self._cheapest(key)
         ahead: dict[int, list[tuple[int, int, None]]] = defaultdict(list)
         back: dict[int, list[tuple[int, int, None]]] = defaultdict(list)
@@ -95,7 +95,7 @@ class Sizes:
             around[group] = min(cost, around.get(group, cost))
         own = _own_cost(element)
         for child in sorted(children):
-            vertex = table.grid.vertex[self.space.grammar.names[child]]
+            vertex = self.space.vertex(key, child)
             yield own + around[automaton.group_of[vertex]], child, None
 
 

@@ -3,12 +3,11 @@
 import os
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
 from xaclint.access import real_path
 from xaclint.diagnostics import InputError, error
 from xaclint.repair.patch.compare import Change, compare
-from xaclint.source import Source, Span
+from xaclint.source import Source, Span, display_path
 
 _CONTEXT = 3
 
@@ -54,10 +53,7 @@ def _lines(text: str) -> list[str]:
 
 def _header(source: Source) -> str:
     # git patches a symlink's own text and will not go through a linked folder.
-    try:
-        path = Path(os.path.relpath(real_path(source.path))).as_posix()
-    except ValueError:  # another drive
-        path = source.name
+    path = display_path(real_path(source.path))
     return f"--- {_quote('a/' + path)}\n+++ {_quote('b/' + path)}\n"
 
 

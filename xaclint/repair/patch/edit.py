@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from xaclint.policy.matching import is_glob, match
-from xaclint.policy.model import Rule
+from xaclint.policy.matching import match, spelled_out
 from xaclint.policy.permissions import Matched, Permissions
 from xaclint.repair.patch.diff import changed_lines
 from xaclint.repair.patch.editor import apply_revision
@@ -109,7 +108,7 @@ class _Side:
             concerned = intersect(operations, lose) or (rule.exceptions and operations and welcome)
             if concerned and not rule.keep:
                 # To spell out what the deny rule spells out would be an error.
-                excused = outvoted and not _spells_out(rule)
+                excused = outvoted and not spelled_out(rule)
                 self._revise_rule(at, subtract(operations, idle), lose, welcome, excused)
         self._drop_duplicates()
 
@@ -149,13 +148,3 @@ class _Side:
         return {
             key: Revision(self.changes, self.appended) if self.matches or self.appended else None
         }
-
-
-def _spells_out(rule: Rule) -> bool:
-    """Whether the rule names some operation with no glob and no field left out."""
-    fields = [rule.names]
-    if rule.verb != "edit":
-        fields.append(rule.parents)
-    if rule.verb == "replace":
-        fields.append(rule.replacements)
-    return not any(all(map(is_glob, field)) for field in fields)

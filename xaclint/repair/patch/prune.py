@@ -3,7 +3,6 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from xaclint.bits import members, union
 from xaclint.policy.matching import expand, match, match_fields
 from xaclint.policy.model import Name, Rule
 from xaclint.repair.patch.render import Value
@@ -90,14 +89,10 @@ def _used(space: Space, rule: Rule, operations: Operations) -> tuple[set[str], s
     """The names, parents and replacements that these operations of a rule have."""
     if rule.verb in ("edit", "all"):
         return set(operations), set(), set()
-    sources: set[str] = set()
-    targets: set[str] = set()
+    names: set[str] = set()
+    replacements: set[str] = set()
     for element, mask in operations.items():
-        table = space.tables[element]
-        if rule.verb == "set":
-            sources.update(table.set_names(mask))
-        else:
-            names, rows = table.grid.names, table.grid.rows(mask)
-            sources.update(name for name, row in zip(names, rows, strict=True) if row)
-            targets.update(names[vertex] for vertex in members(union(rows)))
-    return targets if rule.verb == "insert" else sources, set(operations), targets
+        own, others = space.tables[element].named(rule.verb, mask)
+        names.update(own)
+        replacements.update(others)
+    return names, set(operations), replacements

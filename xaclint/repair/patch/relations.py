@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xaclint.bits import mask_of, members
 from xaclint.policy.model import Verb
 from xaclint.repair.patch.boxes import Relation, Row
-from xaclint.schema.grid import NO_CHILD, Grid
+from xaclint.schema.grid import Grid
 from xaclint.schema.operations import Operations, Table
 from xaclint.schema.space import Space
 
@@ -35,11 +35,11 @@ class Relations:
     def views(self, verb: Verb, wanted: Operations, avoided: Operations) -> Iterator[View]:
         """The ways to lay out the verb's operations; none when none of them is wanted."""
         tables = self.space.tables
-        if not any(mask & verb_mask(tables[name], verb) for name, mask in wanted.items()):
+        if not any(mask & tables[name].of_verb(verb) for name, mask in wanted.items()):
             return
         parts = []
         for name in sorted(wanted.keys() | avoided.keys()):
-            own = verb_mask(tables[name], verb)
+            own = tables[name].of_verb(verb)
             want, avoid = wanted.get(name, 0) & own, avoided.get(name, 0) & own
             if want or avoid:
                 parts.append((tables[name], Row(1 << self._element[name], want, avoid)))
@@ -61,7 +61,7 @@ class Relations:
         if verb == "set":
             return mask_of(self._attribute[name] for name in table.set_names(mask))
         if verb == "delete":
-            mask = mask_of(at for at, row in enumerate(table.grid.rows(mask)) if row)
+            mask = table.grid.deleted(mask)
         return self._children(table.grid, mask)
 
     def _replaces(self, parts: list[tuple[Table, Row]]) -> Relation:
@@ -85,19 +85,6 @@ class Relations:
         if 0 < others.bit_count() < vertices.bit_count():
             return self._children(grid, grid.children) ^ self._children(grid, others)
         return mask_of([self._element[grid.names[vertex]] for vertex in members(vertices)])
-
-
-def verb_mask(table: Table, verb: Verb) -> int:
-    """The bits of a table that belong to a verb."""
-    if verb == "all":
-        return table.valid
-    if verb == "edit":
-        return table.edit
-    if verb == "set":
-        return table.sets(table.attributes)
-    grid, nothing = table.grid, 1 << NO_CHILD
-    sources = nothing if verb == "insert" else grid.children
-    return grid.rectangle(sources, nothing if verb == "delete" else grid.children)
 
 
 def _transpose(rows: list[Row]) -> list[Row]:
