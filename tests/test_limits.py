@@ -2,11 +2,16 @@
 
 import resource
 import subprocess
+from pathlib import Path
 
 import pytest
 
 from tests.support import COMMAND, case, diagnostics, leaves, run
-from xaclint import limits
+from xaclint import InputError, limits
+from xaclint.access import Access
+from xaclint.schema.load import load_schema
+from xaclint.schema.resolve import Resolver
+from xaclint.schema.space import Grammar
 
 
 def capped(*arguments):
@@ -52,6 +57,16 @@ def test_a_content_model_past_a_limit(here, dtd):
     done = capped("check", "--format", "concise")
     assert done.returncode == 1
     assert done.stdout.startswith("s.dtd:1:1: limit-exceeded the content model of `r`")
+
+
+def test_a_limit_is_reported_to_each_caller(here):
+    case(f"<!ELEMENT r (a{', a' * limits.AUTOMATON_STATES})>" + leaves("a"), "")
+    resolver = Resolver(Access([Path.cwd()]))
+    entry = resolver.open_entry("s.dtd", Path.cwd(), None)
+    grammar = Grammar(load_schema(entry, resolver, cache=False))
+    for _ in range(2):
+        with pytest.raises(InputError, match="limit-exceeded"):
+            grammar.space()
 
 
 def test_a_schema_whose_models_together_pass_a_limit(here, monkeypatch):

@@ -64,7 +64,7 @@ class Grammar:
             elements = [self.schema.elements[key] for key in keys]
             settable = [{a.name for a in e.attributes if a.settable} for e in elements]
             table = Table(elements[0].name, self._grid(keys), set().union(*settable))
-            self._types[keys] = []
+            types = []
             for element, attributes in zip(elements, settable, strict=True):
                 automaton = self._automaton(element, table.grid)
                 valid = automaton.pairs | table.sets(attributes)
@@ -72,7 +72,8 @@ class Grammar:
                     valid |= table.edit
                 table.valid = table.valid | valid if table.valid else valid
                 children = self.children[element.key]
-                self._types[keys].append(ElementType(element, table, automaton, children, valid))
+                types.append(ElementType(element, table, automaton, children, valid))
+            self._types[keys] = types
         return self._types[keys]
 
     def _grid(self, keys: tuple[str, ...]) -> Grid:
