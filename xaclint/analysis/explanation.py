@@ -10,6 +10,7 @@ from xaclint.diagnostics import UsageError
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reasons import declared, why_invalid
 from xaclint.schema.operations import Operation, parse_operation
+from xaclint.schema.space import Space
 from xaclint.wording import join, suggest
 
 
@@ -38,14 +39,14 @@ def explain(permissions: Permissions, spelling: str) -> Explanation:
         )
         raise UsageError(f"`{spelling}` is not an operation; write {forms}")
     space = permissions.space
-    analysis = Analysis(space, permissions.allowed, permissions.denied)
     if not space.holds(space.valid, operation):
-        return Explanation(permissions, operation, "no", why_not=_why_invalid(analysis, operation))
+        return Explanation(permissions, operation, "no", why_not=_why_invalid(space, operation))
     if space.holds(permissions.allowed, operation):
         return Explanation(permissions, operation, "yes", build_attack(space, operation, None))
+    analysis = Analysis(space, permissions.allowed, permissions.denied)
     verdict = analysis.verdict(operation)
     if verdict == "no":
-        return Explanation(permissions, operation, "no", why_not=_why_not(analysis, operation))
+        return Explanation(permissions, operation, "no", why_not=_why_not(operation))
     route = best_route(Finder(analysis), operation)
     if verdict == "yes":
         return Explanation(permissions, operation, "yes", build_attack(space, operation, route))
@@ -72,8 +73,7 @@ def best_route(finder: Finder, operation: Operation) -> Route:
     ).route
 
 
-def _why_invalid(analysis: Analysis, operation: Operation) -> str:
-    space = analysis.space
+def _why_invalid(space: Space, operation: Operation) -> str:
     verb, element, name, replacement = operation
     for word in (element, replacement, "" if verb == "set" else name):
         if word and not declared(space, word):
@@ -83,7 +83,7 @@ def _why_invalid(analysis: Analysis, operation: Operation) -> str:
     return why_invalid(space, verb, name, element, replacement).text
 
 
-def _why_not(analysis: Analysis, operation: Operation) -> str:
+def _why_not(operation: Operation) -> str:
     element = operation.element
     reasons = ["it is not allowed"]
     if operation.verb not in ("edit", "set"):

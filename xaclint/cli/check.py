@@ -13,6 +13,7 @@ from xaclint.cli.streams import emit, save, say, screen
 from xaclint.diagnostics import UsageError
 from xaclint.project import checking
 from xaclint.project.results import Run
+from xaclint.project.workspace import Workspace
 from xaclint.report.summary import closing
 from xaclint.report.text import Screen
 from xaclint.source import display_path
@@ -21,14 +22,17 @@ from xaclint.wording import count
 
 def check(options: Namespace) -> bool:
     if options.write_baseline:
-        _write_baseline(options)
+        _settle_baseline(options)
+    opened = workspace(options, *options.paths)
+    if options.write_baseline:
+        _write_baseline(opened, options.baseline, options.color)
     baseline = None
     if options.baseline:
         from xaclint.project.baseline import read_baseline
 
         baseline = read_baseline(options.baseline)
     with progress():
-        run = checking.check(workspace(options, *options.paths), baseline)
+        run = checking.check(opened, baseline)
         report = _render(options.format, run, screen(sys.stdout, options.color))
         files = [(path, _render(name, run, Screen())) for name, path in options.report]
     for path, text in files:
@@ -46,26 +50,28 @@ def _render(name: str, run: Run, where: Screen) -> str | bytes:
     return text
 
 
-def _write_baseline(options: Namespace) -> None:
-    from xaclint.project.baseline import Baseline, read_baseline
-
+def _settle_baseline(options: Namespace) -> None:
     if isinstance(given := options.write_baseline, Path):
         # Beside --baseline the flag takes no value, so what follows it is a path to check.
         if options.baseline:
             options.paths.append(given)
         else:
             options.baseline = given
-    path = options.baseline
-    if path is None:
+    if options.baseline is None:
         raise UsageError("--write-baseline needs a file: give it one, or add --baseline FILE")
+
+
+def _write_baseline(opened: Workspace, path: Path, color: str) -> None:
+    from xaclint.project.baseline import Baseline, read_baseline
+
     # Reading it first keeps what it says of other policies, and spares a file that is no baseline.
     old = (
         read_baseline(path) if os.path.lexists(path) and _has_content(path) else Baseline(path, [])
     )
-    run = checking.check(workspace(options, *options.paths))
+    run = checking.check(opened)
     new = old.updated(run.findings, [checked.source.path for checked in run.checked])
     save(path, new.text())
-    say([f"Wrote {count(len(new.entries), 'finding')} to `{display_path(path)}`."], options.color)
+    say([f"Wrote {count(len(new.entries), 'finding')} to `{display_path(path)}`."], color)
 
 
 def _has_content(path: Path) -> bool:

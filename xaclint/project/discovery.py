@@ -1,6 +1,6 @@
 """From the paths that the user gave to the policies and schemas that they stand for."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -44,16 +44,17 @@ def discover(workspace: Workspace, *, scanned_schemas: bool = True) -> Found:
     faults: list[Diagnostic] = []
     policies: dict[Path, OpenPolicy] = {}
     others: dict[Path, bool] = {}
+    scanned: dict[Path, _Files] = {}
     for path in workspace.paths:
         if path.is_dir():
-            files = _scan(workspace, path, faults)
+            files = scanned[path] = _scan(workspace, path, faults)
             policies.update((each, workspace.policy(each)) for each in files.policies)
             others.update((each, False) for each in files.schemas if each not in others)
         elif _is_named_policy(workspace, path):
             policies[path] = workspace.policy(path)
         else:
             others[path] = True
-    project = _Project(workspace)
+    project = _Project(workspace, scanned)
     covered = _files_of(policies.values())
     loose: dict[Path, bool] = {}
     for path, named in others.items():
@@ -110,8 +111,9 @@ def _files_of(policies: Iterable[OpenPolicy]) -> frozenset[Path]:
 class _Project:
     """The rest of the project, which is searched only when a schema's policies must be found."""
 
-    def __init__(self, workspace: Workspace):
+    def __init__(self, workspace: Workspace, scanned: Mapping[Path, _Files]):
         self.workspace = workspace
+        self.scanned = scanned
 
     @cached_property
     def files(self) -> _Files:
@@ -119,7 +121,7 @@ class _Project:
         if any(folder.is_relative_to(Path.cwd()) and not work_tree(folder) for folder in folders):
             folders.add(Path.cwd())
         tops = [folder for folder in sorted(folders) if folders.isdisjoint(folder.parents)]
-        scans = [_scan(self.workspace, top, []) for top in tops]
+        scans = [self.scanned.get(top) or _scan(self.workspace, top, []) for top in tops]
         return _Files(
             [path for scan in scans for path in scan.policies],
             [path for scan in scans for path in scan.schemas],

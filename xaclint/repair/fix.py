@@ -139,7 +139,7 @@ class _Drafter(NamedTuple):
         if text is None:
             return None
         lines = changed_lines(self.permissions.policy.source, text)
-        return _Draft(strategy, withdrawal, text, lines) if lines <= (most_lines or lines) else None
+        return _Draft(strategy, withdrawal, text, lines)
 
     def _tidiest(self, draft: _Draft) -> _Draft:
         """Among equally small repairs: the shorter patch, then deletes rather than inserts."""
