@@ -3,7 +3,6 @@
 import io
 import json
 import shutil
-from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
@@ -21,15 +20,10 @@ from tests.schema.xsd.helpers import (
     write,
 )
 from tests.schema.xsd.twins import xsd_text
-from xaclint.cli.main import main
+from tests.support import run
 
 MANY = 'minOccurs="0" maxOccurs="unbounded"'
 OPTIONAL = 'minOccurs="0"'
-
-
-def run(*arguments):
-    with redirect_stdout(io.TextIOWrapper(io.BytesIO())) as output:
-        return main(arguments), output.buffer.getvalue().decode()
 
 
 def policy(allow, deny, schema="main.xsd", root=None):
@@ -43,17 +37,17 @@ def reinserting(child, parent):
 
 
 def assert_leaks_until_repaired(operation, schema="main.xsd"):
-    status, report = run("check", "p.xac.yaml", "--format", "json")
+    status, report, _ = run("check", "p.xac.yaml", "--format", "json")
     assert status == 1
     assert json.loads(report)["policies"][0]["operations"]["bypassed"] > 0
-    status, output = run("explain", "p.xac.yaml", operation, "--format", "json")
+    status, output, _ = run("explain", "p.xac.yaml", operation, "--format", "json")
     assert status == 0
     attack, check = json.loads(output), validator(schema)
     assert attack["before"] != attack["after"] == attack["steps"][-1]["document"]
     for document in [attack["before"], *(step["document"] for step in attack["steps"])]:
         assert check.validate(etree.fromstring(document.encode())), (document, check.error_log)
-    assert run("repair", "p.xac.yaml", "--write")[0] == 0
-    assert run("check", "p.xac.yaml")[0] == 0
+    assert run("repair", "p.xac.yaml", "--write").code == 0
+    assert run("check", "p.xac.yaml").code == 0
 
 
 def test_twins_give_identical_ops():
@@ -62,9 +56,9 @@ def test_twins_give_identical_ops():
         case.write(Path())
         Path("main.xsd").write_text(xsd_text(case.dtd))
         Path("twin.xac.yaml").write_text(policy_text(case.policy, "main.xsd"))
-        status, lines = run("ops", "policy.xac.yaml")
+        status, lines, _ = run("ops", "policy.xac.yaml")
         assert (status, len(lines.splitlines())) == (0, len(case.policy.marks))
-        assert run("ops", "twin.xac.yaml") == (0, lines), seed
+        assert run("ops", "twin.xac.yaml")[:2] == (0, lines), seed
 
 
 @pytest.mark.parametrize(
@@ -97,7 +91,7 @@ def test_corpus(corpus, entry, root, child, parent, deny, operation):
     read = load(schema, cache=True)
     assert len(read.warnings) <= 2
     assert_instances_validate(read, schema)
-    status, normalized = run("normalize", schema)
+    status, normalized, _ = run("normalize", schema)
     assert status == 0
     assert root in {declared.name for declared in etree.DTD(io.StringIO(normalized)).elements()}
 
@@ -107,7 +101,7 @@ def test_one_type_of_a_name_does_not_taint_another():
     private = element("private", sequence(element("item", sequence(text("secret")), more=MANY)))
     write(element("r", sequence(public, private)))
     policy(reinserting("item", "public"), "edit: secret")
-    assert run("check", "p.xac.yaml")[0] == 0
+    assert run("check", "p.xac.yaml").code == 0
     policy(reinserting("item", "private"), "edit: secret")
     assert_leaks_until_repaired("edit secret")
 
@@ -124,7 +118,7 @@ def test_derived_type_holds_what_its_base_cannot():
 
     policy(reinserting("item", "r"), "edit: secret")
     schema('block="extension"')
-    assert run("check", "p.xac.yaml")[0] == 0
+    assert run("check", "p.xac.yaml").code == 0
     schema("")
     assert_leaks_until_repaired("edit secret")
 
