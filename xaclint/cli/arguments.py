@@ -110,7 +110,7 @@ def _repair(command: argparse.ArgumentParser) -> None:
     add("--strategy", choices=STRATEGIES, default=usual.strategy, help=text)
     text = "routes that setcover keeps for each bypass (default: %(default)s)"
     add("--justifications", type=_positive, default=usual.justifications, metavar="N", help=text)
-    text = "how hard minimum tries; 0 uses no solver (default: %(default)s)"
+    text = "how hard minimum tries; 0 skips the search (default: %(default)s)"
     add("--effort", type=_natural, default=usual.effort, metavar="N", help=text)
 
 
