@@ -16,16 +16,16 @@ from typing import NamedTuple
 
 import clingo
 
-from xaclint.bits import mask_of, members
+from xaclint.operations.automaton import Automaton
+from xaclint.operations.bits import mask_of, members
+from xaclint.operations.expression import Expression
+from xaclint.operations.grid import Grid
 from xaclint.repair.lower_bound import lower_bound
 from xaclint.repair.minimum import Effort, estimate, minimum
 from xaclint.repair.naive import naive
 from xaclint.repair.options import Options
 from xaclint.repair.problem import Problem
 from xaclint.repair.setcover import setcover
-from xaclint.schema.automaton import Automaton
-from xaclint.schema.expression import Expression
-from xaclint.schema.grid import Grid
 
 WIDTHS = (5, 10, 15, 20, 30, 50, 100)
 CLINGO_SECONDS = 10

@@ -16,7 +16,7 @@ from rich.text import Text
 
 from tests.support import FIXTURES, ROOT
 from xaclint.cli.main import main
-from xaclint.codes import CODES, document
+from xaclint.project.codes import CODES, document
 
 _COLOURS = {1: "#ff7b72", 2: "#7ee787", 3: "#e3b341", 4: "#79c0ff", 5: "#d2a8ff", 6: "#76e3ea"}
 

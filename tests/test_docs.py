@@ -5,7 +5,7 @@ import pytest
 
 from tests.docs import GENERATED
 from tests.support import FIXTURES, ROOT, case, diagnostics, leaves, run, write
-from xaclint.codes import CODES
+from xaclint.project.codes import CODES
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

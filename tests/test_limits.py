@@ -7,11 +7,12 @@ from pathlib import Path
 import pytest
 
 from tests.support import COMMAND, case, diagnostics, leaves, run
-from xaclint import InputError, limits
-from xaclint.access import Access
+from xaclint import InputError
+from xaclint.files import limits
+from xaclint.files.access import Access
+from xaclint.files.resolve import Resolver
+from xaclint.operations.space import Grammar
 from xaclint.schema.load import load_schema
-from xaclint.schema.resolve import Resolver
-from xaclint.schema.space import Grammar
 
 
 def capped(*arguments):

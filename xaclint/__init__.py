@@ -5,7 +5,7 @@ attribute, so its modules are reached with `from xaclint.repair... import`.
 """
 
 from xaclint.api import check, explain, normalize, repair
-from xaclint.diagnostics import InputError, UsageError
+from xaclint.files.diagnostics import InputError, UsageError
 from xaclint.version import __version__
 
 __all__ = ["InputError", "UsageError", "__version__", "check", "explain", "normalize", "repair"]

@@ -8,9 +8,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from xaclint.diagnostics import UsageError
+from xaclint.files.diagnostics import UsageError
 from xaclint.repair.options import STRATEGIES, Options, Strategy
-from xaclint.shapes import CheckReport, ExplainReport, RepairReport
+from xaclint.report.json_types import CheckReport, ExplainReport, RepairReport
 
 if TYPE_CHECKING:
     from xaclint.project.workspace import Workspace

@@ -14,13 +14,13 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["xaclint"]):
-    from xaclint.access import Access
-    from xaclint.diagnostics import InputError
-    from xaclint.schema.catalog import NAMESPACE
+    from xaclint.files.access import Access
+    from xaclint.files.catalog import NAMESPACE
+    from xaclint.files.diagnostics import InputError
+    from xaclint.files.resolve import Resolver
     from xaclint.schema.dtd.reader import read_dtd
     from xaclint.schema.model import Schema
     from xaclint.schema.printer import print_dtd
-    from xaclint.schema.resolve import Resolver
 
 FILES = ("main.dtd", "m.mod", "catalog.xml")
 DECLARATIONS = """<!ENTITY % on "INCLUDE"><!ENTITY % v "b | é"><!ENTITY g "&#38;#60;">

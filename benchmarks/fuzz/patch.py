@@ -9,11 +9,11 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["xaclint.policy", "xaclint.repair"]):
+with atheris.instrument_imports(include=["xaclint.policy", "xaclint.patch"]):
     from benchmarks.fuzz.policy import fuzz
-    from tests.repair.patch.properties import check_random_extension, check_random_patch
-    from xaclint.decoding import decode_yaml
-    from xaclint.diagnostics import InputError
+    from tests.patch.properties import check_random_extension, check_random_patch
+    from xaclint.files.decoding import decode_yaml
+    from xaclint.files.diagnostics import InputError
     from xaclint.policy.reader import read_policy
 
 

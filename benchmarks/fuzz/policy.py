@@ -11,12 +11,12 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["xaclint"]):
-    from xaclint.decoding import decode_yaml
-    from xaclint.diagnostics import InputError
+    from xaclint.files.decoding import decode_yaml
+    from xaclint.files.diagnostics import InputError
     from xaclint.policy.reader import read_policy
     from xaclint.policy.sniff import looks_like_policy
 
-from tests.repair.patch.layouts import random_policy
+from tests.patch.layouts import random_policy
 
 TOKENS = ["&a ", "*a", "<<: ", "? ", "!!str ", " |", "--- ", "#PCDATA", "# xaclint: ignore[a]"]
 

@@ -8,8 +8,8 @@ from tests.corpus import LEAKING, validator
 from tests.oracle import replay, validate
 from tests.support import FIXTURES, case, diagnostics, leaves, permissions_of, run, verdicts
 from xaclint.analysis.explanation import explain
+from xaclint.operations.sets import parse_operation
 from xaclint.report.data import explain_data
-from xaclint.schema.operations import parse_operation
 
 REINSERT = "root: r\nallow: [{insert: item}, {delete: item}]"
 

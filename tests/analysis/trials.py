@@ -5,11 +5,11 @@ import re
 
 from tests.oracle import generate, model, replay, validate
 from tests.support import permissions_of
-from xaclint.analysis.attack.build import build_attack
-from xaclint.analysis.attack.tree import serialize
 from xaclint.analysis.bypasses import Finder
 from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.explanation import best_route, explain
+from xaclint.attack.build import build_attack
+from xaclint.attack.tree import serialize
 from xaclint.report.data import explain_data
 
 

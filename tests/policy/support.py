@@ -1,7 +1,7 @@
 from pathlib import Path
 
+from xaclint.files.source import Source
 from xaclint.policy.reader import read_policy
-from xaclint.source import Source
 
 HEAD = "xaclint: 1\nschema: s.dtd\n"
 

@@ -2,7 +2,7 @@ import pytest
 import yaml
 
 from tests.policy.support import HEAD, read, sound, texts
-from xaclint import limits
+from xaclint.files import limits
 
 
 @pytest.fixture(autouse=True, params=["CBaseLoader", "BaseLoader"])

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support import FIXTURES, git, run, write
 from xaclint.cli.arguments import REPORTS
-from xaclint.source import Source
+from xaclint.files.source import Source
 
 
 @pytest.fixture

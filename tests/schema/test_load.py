@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.schema.dtd.support import children, load, refusal
-from xaclint.diagnostics import InputError
+from xaclint.files.diagnostics import InputError
 
 CASES = Path(__file__).parents[2] / "fixtures" / "reader-cases"
 # Legal XML that expat cannot read. The error must say why.

@@ -8,9 +8,9 @@ from lxml import etree
 
 from tests.schema.dtd.support import load, module, read
 from tests.schema.languages import declared_models, erase, same_language
+from xaclint.files.source import Source
 from xaclint.schema.model import Element, Production, Schema, Text
 from xaclint.schema.printer import print_dtd
-from xaclint.source import Source
 
 ENTRIES = [
     "docbook-4.5/docbookx.dtd",

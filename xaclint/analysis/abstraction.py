@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from xaclint.analysis import graph
 from xaclint.analysis.question import Budget, Question, useful
-from xaclint.schema.grid import NO_CHILD, Pair
+from xaclint.operations.grid import NO_CHILD, Pair
 
 Move = tuple[int, int, Pair]
 

@@ -9,8 +9,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from xaclint.analysis import graph
-from xaclint.schema.automaton import Automaton
-from xaclint.schema.grid import NO_CHILD
+from xaclint.operations.automaton import Automaton
+from xaclint.operations.grid import NO_CHILD
 
 _NO_CHILD = 1 << NO_CHILD
 

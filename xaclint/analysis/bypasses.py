@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.routes import CODES, Code, Goals, Route, Router, goals_by_code, shortest
-from xaclint.bits import lowest, members
-from xaclint.policy.model import Rule
-from xaclint.policy.permissions import Permissions
-from xaclint.schema.grid import Grid, Pair
-from xaclint.schema.operations import (
+from xaclint.operations.bits import lowest, members
+from xaclint.operations.grid import Grid, Pair
+from xaclint.operations.sets import (
     Operation,
     Operations,
     intersect,
@@ -18,6 +16,8 @@ from xaclint.schema.operations import (
     stored,
     subtract,
 )
+from xaclint.policy.model import Rule
+from xaclint.policy.permissions import Permissions
 
 
 class Example(NamedTuple):

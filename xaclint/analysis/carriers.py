@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.bits import lowest
+from xaclint.operations.bits import lowest
+from xaclint.operations.grid import NO_CHILD, Grid
+from xaclint.operations.sets import Operation, Operations, intersect, subtract, unite
+from xaclint.operations.space import Space
 from xaclint.policy.model import Rule
 from xaclint.policy.permissions import Permissions
-from xaclint.schema.grid import NO_CHILD, Grid
-from xaclint.schema.operations import Operation, Operations, intersect, subtract, unite
-from xaclint.schema.space import Space
 
 
 class Carrier(NamedTuple):

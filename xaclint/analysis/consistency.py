@@ -8,9 +8,9 @@ from xaclint.analysis.bounds import Doubt, Reach, bounds
 from xaclint.analysis.decide import Goal, decide
 from xaclint.analysis.question import Walk
 from xaclint.analysis.retyping import joint_doubts
-from xaclint.schema.automaton import Automaton
-from xaclint.schema.operations import Operation, Operations, intersect, subtract, unite
-from xaclint.schema.space import Space
+from xaclint.operations.automaton import Automaton
+from xaclint.operations.sets import Operation, Operations, intersect, subtract, unite
+from xaclint.operations.space import Space
 
 Verdict = Literal["yes", "maybe", "no"]
 

@@ -10,9 +10,9 @@ from xaclint.analysis.abstraction import Precision, refute
 from xaclint.analysis.bounds import Doubt, Reach
 from xaclint.analysis.question import Budget, BudgetSpentError, Step, Walk, pose, useful
 from xaclint.analysis.search import search
-from xaclint.bits import mask_of, members
-from xaclint.schema.automaton import Automaton
-from xaclint.schema.grid import NO_CHILD, Pair
+from xaclint.operations.automaton import Automaton
+from xaclint.operations.bits import mask_of, members
+from xaclint.operations.grid import NO_CHILD, Pair
 
 Goal = Pair
 """A pair to imitate, or `(child, child)` for a child to rebuild."""

@@ -2,16 +2,16 @@
 
 from typing import NamedTuple
 
-from xaclint.analysis.attack.build import Attack, build_attack
 from xaclint.analysis.bypasses import Finder
 from xaclint.analysis.consistency import Analysis, Verdict
 from xaclint.analysis.routes import CODES, Route
-from xaclint.diagnostics import UsageError
+from xaclint.attack.build import Attack, build_attack
+from xaclint.files.diagnostics import UsageError
+from xaclint.files.wording import join, suggest
+from xaclint.operations.sets import Operation, parse_operation
+from xaclint.operations.space import Space
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reasons import declared, why_invalid
-from xaclint.schema.operations import Operation, parse_operation
-from xaclint.schema.space import Space
-from xaclint.wording import join, suggest
 
 
 class Explanation(NamedTuple):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from xaclint.analysis.bypasses import Finder
 from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.routes import CODES, Goals, Route
-from xaclint.bits import members
-from xaclint.schema.operations import Operations, intersect, subtract, unite
+from xaclint.operations.bits import members
+from xaclint.operations.sets import Operations, intersect, subtract, unite
 
 
 class Implied(NamedTuple):

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from xaclint.bits import lowest, mask_of, members, union
-from xaclint.schema.grid import Pair
+from xaclint.operations.bits import lowest, mask_of, members, union
+from xaclint.operations.grid import Pair
 
 Rows = Sequence[int]
 

@@ -3,18 +3,18 @@
 import shlex
 from collections.abc import Iterator, Sequence
 
-from xaclint.analysis.attack.build import build_holder
-from xaclint.analysis.attack.tree import serialize
 from xaclint.analysis.bypasses import Bypass, Example
 from xaclint.analysis.carriers import Carrier
-from xaclint.diagnostics import Diagnostic, InputError, Related
+from xaclint.attack.build import build_holder
+from xaclint.attack.tree import serialize
+from xaclint.files.diagnostics import Diagnostic, InputError, Related
+from xaclint.files.source import Span
+from xaclint.files.wording import a, count, join
+from xaclint.operations.grid import NO_CHILD
+from xaclint.operations.sets import Operation, size
+from xaclint.operations.space import Space
 from xaclint.policy.model import Rule
 from xaclint.policy.permissions import Permissions
-from xaclint.schema.grid import NO_CHILD
-from xaclint.schema.operations import Operation, size
-from xaclint.schema.space import Space
-from xaclint.source import Span
-from xaclint.wording import a, count, join
 
 _LONGEST_EXAMPLE = 400
 

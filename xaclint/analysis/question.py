@@ -10,9 +10,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from xaclint.analysis import graph
-from xaclint.bits import lowest, mask_of, members
-from xaclint.schema.automaton import Automaton
-from xaclint.schema.grid import NO_CHILD, Pair
+from xaclint.operations.automaton import Automaton
+from xaclint.operations.bits import lowest, mask_of, members
+from xaclint.operations.grid import NO_CHILD, Pair
 
 _MOST_STATES_COMPARED = 100
 

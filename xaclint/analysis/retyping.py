@@ -6,9 +6,9 @@ proves that, so whatever the types' joint graph admits stays in doubt.
 
 from xaclint.analysis import graph
 from xaclint.analysis.bounds import Doubt
-from xaclint.bits import union
-from xaclint.schema.operations import Operations
-from xaclint.schema.space import ElementType, Space
+from xaclint.operations.bits import union
+from xaclint.operations.sets import Operations
+from xaclint.operations.space import ElementType, Space
 
 
 def interchangeable(space: Space, allowed: Operations) -> list[set[str]]:

@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 from xaclint.analysis import graph
 from xaclint.analysis.consistency import Local
 from xaclint.analysis.question import Walk
-from xaclint.bits import members, union
-from xaclint.schema.automaton import Automaton
-from xaclint.schema.grid import NO_CHILD, Pair
+from xaclint.operations.automaton import Automaton
+from xaclint.operations.bits import members, union
+from xaclint.operations.grid import NO_CHILD, Pair
 
 Code = Literal["reinsert-bypass", "cycle-bypass", "chain-bypass", "possible-bypass"]
 CODES: tuple[Code, ...] = ("reinsert-bypass", "cycle-bypass", "chain-bypass", "possible-bypass")

@@ -5,8 +5,8 @@ from itertools import islice
 
 from xaclint.analysis import graph
 from xaclint.analysis.question import Budget, Question, Step, Walk
-from xaclint.bits import mask_of, members
-from xaclint.schema.grid import NO_CHILD, Pair
+from xaclint.operations.bits import mask_of, members
+from xaclint.operations.grid import NO_CHILD, Pair
 
 Children = tuple[int, ...]
 _MOST_SPARE_CHILDREN = 12

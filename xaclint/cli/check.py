@@ -10,14 +10,14 @@ from xaclint.cli.arguments import REPORTS
 from xaclint.cli.inputs import workspace
 from xaclint.cli.progress import progress
 from xaclint.cli.streams import emit, save, say, screen
-from xaclint.diagnostics import UsageError
+from xaclint.files.diagnostics import UsageError
+from xaclint.files.source import display_path
+from xaclint.files.wording import count
 from xaclint.project import checking
 from xaclint.project.results import Run
 from xaclint.project.workspace import Workspace
 from xaclint.report.summary import closing
 from xaclint.report.text import Screen
-from xaclint.source import display_path
-from xaclint.wording import count
 
 
 def check(options: Namespace) -> bool:

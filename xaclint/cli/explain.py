@@ -7,11 +7,11 @@ from pathlib import Path
 from xaclint.analysis import explanation
 from xaclint.cli.inputs import workspace
 from xaclint.cli.streams import emit, save, say, screen
+from xaclint.files.source import display_path
+from xaclint.files.wording import count
 from xaclint.report import attack, xquery
 from xaclint.report.data import dumps, explain_data
-from xaclint.shapes import ExplainReport
-from xaclint.source import display_path
-from xaclint.wording import count
+from xaclint.report.json_types import ExplainReport
 
 _ID_CAVEAT = (
     "note: these documents repeat an ID or leave an IDREF without a target. xaclint does not "

@@ -3,8 +3,8 @@
 from argparse import Namespace
 from pathlib import Path
 
+from xaclint.operations.space import Grammar
 from xaclint.project.workspace import Workspace, is_identifier
-from xaclint.schema.space import Grammar
 
 
 def workspace(options: Namespace, *paths: Path) -> Workspace:

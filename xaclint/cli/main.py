@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from xaclint.cli.arguments import parser
 from xaclint.cli.streams import complain, say
-from xaclint.diagnostics import InputError, SettingsError, UsageError
+from xaclint.files.diagnostics import InputError, SettingsError, UsageError
 
 OK, FINDINGS, TROUBLE = 0, 1, 2
 _INTERRUPTED, _PIPE_CLOSED = 130, 141

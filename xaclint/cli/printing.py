@@ -5,13 +5,13 @@ from argparse import Namespace
 from xaclint.analysis.consistency import Analysis
 from xaclint.cli.inputs import named_grammar, workspace
 from xaclint.cli.streams import emit
-from xaclint.codes import CODES, document
-from xaclint.diagnostics import UsageError
+from xaclint.files.diagnostics import UsageError
+from xaclint.files.source import display_path
+from xaclint.files.wording import suggest
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reasons import why_absent
+from xaclint.project.codes import CODES, document
 from xaclint.project.results import Checked
-from xaclint.source import display_path
-from xaclint.wording import suggest
 
 
 def _analysed(options: Namespace) -> tuple[Permissions, Analysis]:

@@ -4,10 +4,10 @@ from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from xaclint.access import real_path
 from xaclint.cli.inputs import workspace
 from xaclint.cli.progress import progress
 from xaclint.cli.streams import complain, emit, say
+from xaclint.files.access import real_path
 from xaclint.project.baseline import read_baseline
 from xaclint.project.checking import check
 from xaclint.project.repairing import Repaired, blocking, repair_all

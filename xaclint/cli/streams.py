@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
-from xaclint.diagnostics import Diagnostic, UsageError
+from xaclint.files.diagnostics import Diagnostic, UsageError
+from xaclint.files.source import display_path
 from xaclint.report.text import Screen, paint, prose
-from xaclint.source import display_path
 
 
 def screen(stream: TextIO, color: str) -> Screen:

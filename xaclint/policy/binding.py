@@ -1,11 +1,11 @@
 """A policy together with its schema."""
 
-from xaclint.diagnostics import Diagnostic
+from xaclint.files.diagnostics import Diagnostic
+from xaclint.operations.space import Grammar
 from xaclint.policy.lint_names import lint_names, lint_roots
 from xaclint.policy.lint_rules import lint_rules
 from xaclint.policy.model import Policy
 from xaclint.policy.permissions import Permissions
-from xaclint.schema.space import Grammar
 
 
 def bind(policy: Policy, grammar: Grammar) -> tuple[Permissions | None, list[Diagnostic]]:

@@ -4,11 +4,11 @@ import re
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
-from xaclint import limits
-from xaclint.diagnostics import Diagnostic, error
+from xaclint.files import limits
+from xaclint.files.diagnostics import Diagnostic, error
+from xaclint.files.source import Source, Span
 from xaclint.policy.model import Ignore
 from xaclint.policy.tree import Node, content_start, walk
-from xaclint.source import Source, Span
 
 _COMMENT = re.compile(r"#[^\r\n]*")
 _REST_OF_LINE = re.compile(r"[^\r\n]*")

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Iterator
 from functools import cached_property
 
-from xaclint.diagnostics import Diagnostic, Related, error
+from xaclint.files.diagnostics import Diagnostic, Related, error
+from xaclint.files.wording import suggest
+from xaclint.operations.sets import Operations
+from xaclint.operations.space import Grammar, Space
 from xaclint.policy.matching import expand, glob_matches, is_glob, match_fields
 from xaclint.policy.model import Name, Policy, Rule
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reasons import why_invalid
-from xaclint.schema.operations import Operations
-from xaclint.schema.space import Grammar, Space
-from xaclint.wording import suggest
 
 _FIELDS = ("names", "parents", "replacements")
 # Each suggestion compares every name, so a flood of them would take quadratic time.

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from xaclint.diagnostics import Diagnostic, Related, error, warning
+from xaclint.files.diagnostics import Diagnostic, Related, error, warning
+from xaclint.operations.sets import Operations, equal_sets, intersect, subtract, unite
+from xaclint.operations.space import Space
 from xaclint.policy.matching import match, match_fields, spelled_out
 from xaclint.policy.model import Rule
 from xaclint.policy.permissions import Matched, Permissions
-from xaclint.schema.operations import Operations, equal_sets, intersect, subtract, unite
-from xaclint.schema.space import Space
 
 
 def lint_rules(permissions: Permissions) -> Iterator[Diagnostic]:

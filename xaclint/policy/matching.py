@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
+from xaclint.operations.sets import Operations, Table, subtract, unite
+from xaclint.operations.space import Space
 from xaclint.policy.model import Name, Rule
-from xaclint.schema.operations import Operations, Table, subtract, unite
-from xaclint.schema.space import Space
 
 
 def is_glob(name: Name) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from xaclint.source import Source, Span
+from xaclint.files.source import Source, Span
 
 FORMAT = 1
 Verb = Literal["insert", "delete", "replace", "edit", "set", "all"]

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from xaclint.operations.sets import Operation, Operations, stored, subtract, unite
+from xaclint.operations.space import Space
 from xaclint.policy.matching import match
 from xaclint.policy.model import Policy, Rule
-from xaclint.schema.operations import Operation, Operations, stored, subtract, unite
-from xaclint.schema.space import Space
 
 
 class Matched(NamedTuple):

@@ -2,15 +2,15 @@
 
 import re
 
-from xaclint.diagnostics import Diagnostic, InputError, error
+from xaclint.files.diagnostics import Diagnostic, InputError, error
+from xaclint.files.source import Source, Span
+from xaclint.files.wording import suggest
 from xaclint.policy.comments import read_ignores
 from xaclint.policy.model import FORMAT, Name, Policy
 from xaclint.policy.rules import read_rules
-from xaclint.policy.shapes import Fields, Shapes, brief
 from xaclint.policy.tree import Node, fields, parse
+from xaclint.policy.values import Fields, Shapes, brief
 from xaclint.policy.yaml_errors import note_odd_spaces
-from xaclint.source import Source, Span
-from xaclint.wording import suggest
 
 POLICY_KEYS = ("xaclint", "schema", "root", "catalog", "default", "allow", "deny")
 _START_HELP = f"help: a policy starts with the lines `xaclint: {FORMAT}` and `schema: FILE`"

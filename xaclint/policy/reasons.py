@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from xaclint.schema.automaton import Automaton
+from xaclint.files.wording import a, quoted, suggest
+from xaclint.operations.automaton import Automaton
+from xaclint.operations.space import Space
 from xaclint.schema.model import Element
-from xaclint.schema.space import Space
-from xaclint.wording import a, quoted, suggest
 
 
 class Reason(NamedTuple):

@@ -2,10 +2,10 @@
 
 from typing import get_args
 
+from xaclint.files.wording import quoted
 from xaclint.policy.model import Rule, Verb
-from xaclint.policy.shapes import Fields, Shapes
 from xaclint.policy.tree import Node
-from xaclint.wording import quoted
+from xaclint.policy.values import Fields, Shapes
 
 VERBS: tuple[Verb, ...] = get_args(Verb)
 RULE_KEYS = (*VERBS, "with", "in", "except", "reason", "keep")

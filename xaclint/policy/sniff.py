@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from xaclint.decoding import decode_yaml
-from xaclint.diagnostics import InputError
-from xaclint.source import Source
+from xaclint.files.decoding import decode_yaml
+from xaclint.files.diagnostics import InputError
+from xaclint.files.source import Source
 
 # Each wide spelling leaves off the zeros at its ends, so that it fits both byte orders.
 _SPELLINGS = tuple(gap.join(b"x a c l i n t".split()) for gap in (b"", b"\0", b"\0\0\0"))

@@ -6,10 +6,10 @@ from typing import Any, Literal, NamedTuple
 
 import yaml
 
-from xaclint import limits
-from xaclint.diagnostics import Diagnostic, InputError, error
+from xaclint.files import limits
+from xaclint.files.diagnostics import Diagnostic, InputError, error
+from xaclint.files.source import Source
 from xaclint.policy.yaml_errors import explain, too_deep, too_large, too_many_errors, unknown_alias
-from xaclint.source import Source
 
 _LOADER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "bool", "seq", "map")}

@@ -4,9 +4,9 @@ import re
 
 import yaml
 
-from xaclint import limits
-from xaclint.diagnostics import Diagnostic, error
-from xaclint.source import Source, Span
+from xaclint.files import limits
+from xaclint.files.diagnostics import Diagnostic, error
+from xaclint.files.source import Source, Span
 
 TEXT_HELP = "help: `#PCDATA` starts a YAML comment; an element's text is covered by `edit: ELEMENT`"
 _UNPRINTABLE = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]"

@@ -5,12 +5,12 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from xaclint.access import Access, work_tree
-from xaclint.codes import CODES
-from xaclint.diagnostics import InputError, SettingsError, UsageError, error
+from xaclint.files.access import Access, work_tree
+from xaclint.files.diagnostics import InputError, SettingsError, UsageError, error
+from xaclint.files.source import Source, display_path
+from xaclint.project.codes import CODES
 from xaclint.project.record import Entry, Record
 from xaclint.project.results import Finding
-from xaclint.source import Source, display_path
 
 FORMAT = 1
 _KEY = "xaclint-baseline"

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.diagnostics import Diagnostic, Severity
+from xaclint.files.diagnostics import Diagnostic, Severity
+from xaclint.files.source import Source
 from xaclint.policy.permissions import Permissions
 from xaclint.project.discovery import discover
 from xaclint.project.ignores import apply_ignores
 from xaclint.project.results import Checked, Finding, Run
 from xaclint.project.settings import Settings
 from xaclint.project.workspace import OpenPolicy, Workspace
-from xaclint.source import Source
 
 if TYPE_CHECKING:
     from xaclint.project.baseline import Baseline

@@ -4,15 +4,15 @@ from xaclint.analysis.bypasses import Finder
 from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.explanation import best_route
 from xaclint.analysis.extension import Implied, extend
-from xaclint.diagnostics import Diagnostic, InputError, error
+from xaclint.files.diagnostics import Diagnostic, InputError, error
+from xaclint.files.wording import join, quoted
+from xaclint.operations.sets import subtract
+from xaclint.patch.extend import make_total
 from xaclint.policy.permissions import Permissions
 from xaclint.project.checking import bypass_findings
 from xaclint.project.results import Checked
 from xaclint.repair.fix import reread
-from xaclint.repair.patch.extend import make_total
 from xaclint.repair.tolerance import Tolerance
-from xaclint.schema.operations import subtract
-from xaclint.wording import join, quoted
 
 
 def complete(permissions: Permissions) -> str:

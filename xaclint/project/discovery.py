@@ -5,13 +5,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from xaclint.access import real_path, work_tree
-from xaclint.diagnostics import Diagnostic, InputError, UsageError
+from xaclint.files.access import real_path, work_tree
+from xaclint.files.catalog import NAMESPACE
+from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
+from xaclint.files.source import display_path
 from xaclint.policy.sniff import looks_like_policy
 from xaclint.project.listing import list_files
 from xaclint.project.workspace import OpenPolicy, OpenSchema, Workspace
-from xaclint.schema.catalog import NAMESPACE
-from xaclint.source import display_path
 
 _POLICY_ENDINGS = (".xac.yaml", ".xac.yml")
 _YAML = (".yaml", ".yml")

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from xaclint.codes import CODES
-from xaclint.diagnostics import Diagnostic, warning
+from xaclint.files.diagnostics import Diagnostic, warning
+from xaclint.files.source import Span
+from xaclint.files.wording import suggest
 from xaclint.policy.model import Ignore, Policy
+from xaclint.project.codes import CODES
 from xaclint.project.results import Finding
-from xaclint.source import Span
-from xaclint.wording import suggest
 
 
 def apply_ignores(

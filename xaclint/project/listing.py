@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from xaclint.access import Access, real_path, work_tree
-from xaclint.diagnostics import Diagnostic, InputError, error
-from xaclint.source import Source, display_path
+from xaclint.files.access import Access, real_path, work_tree
+from xaclint.files.diagnostics import Diagnostic, InputError, error
+from xaclint.files.source import Source, display_path
 
 if TYPE_CHECKING:
     from pathspec import GitIgnoreSpec

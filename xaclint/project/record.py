@@ -10,10 +10,10 @@ from typing import Any
 from xaclint.analysis.bypasses import Bypass, Finder
 from xaclint.analysis.messages import describe_bypass
 from xaclint.analysis.routes import Goals
-from xaclint.bits import mask_of, members
+from xaclint.operations.bits import mask_of, members
+from xaclint.operations.sets import Operations, Table, parse_operation, subtract, unite
+from xaclint.operations.space import Space
 from xaclint.project.results import Checked, Finding
-from xaclint.schema.operations import Operations, Table, parse_operation, subtract, unite
-from xaclint.schema.space import Space
 
 Entry = dict[str, Any]
 

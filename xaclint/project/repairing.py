@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from xaclint.access import real_path
-from xaclint.diagnostics import Diagnostic, InputError, error
+from xaclint.files.access import real_path
+from xaclint.files.diagnostics import Diagnostic, InputError, error
+from xaclint.patch.diff import unified_diff
 from xaclint.project.results import Checked, Run
 from xaclint.project.workspace import Workspace
+from xaclint.project.writing import write_file
 from xaclint.repair.fix import Fix
 from xaclint.repair.options import Options
-from xaclint.repair.patch.diff import unified_diff
-from xaclint.repair.patch.write import write_file
 
 
 class Repaired(NamedTuple):

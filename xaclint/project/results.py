@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.diagnostics import Diagnostic, InputError
+from xaclint.files.diagnostics import Diagnostic, InputError
+from xaclint.files.source import Source
+from xaclint.operations.sets import size
 from xaclint.policy.permissions import Permissions
 from xaclint.repair.options import Options
-from xaclint.schema.operations import size
-from xaclint.source import Source
 
 if TYPE_CHECKING:
     from xaclint.analysis.bypasses import Bypass

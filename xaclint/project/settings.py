@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from xaclint import limits
-from xaclint.access import Access, real_path
-from xaclint.codes import CODES
-from xaclint.diagnostics import InputError, SettingsError, error
-from xaclint.schema.resolve import local_path
-from xaclint.source import Source, Span
-from xaclint.wording import suggest
+from xaclint.files import limits
+from xaclint.files.access import Access, real_path
+from xaclint.files.diagnostics import InputError, SettingsError, error
+from xaclint.files.resolve import local_path
+from xaclint.files.source import Source, Span
+from xaclint.files.wording import suggest
+from xaclint.project.codes import CODES
 
 _KEYS = ("exclude", "catalogs", "severities")
 _LEVELS = ("error", "warning", "off")

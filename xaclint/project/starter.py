@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
-from xaclint.schema.operations import Table
-from xaclint.schema.space import Grammar, Space
+from xaclint.operations.sets import Table
+from xaclint.operations.space import Grammar, Space
 
 _MOST_CANDIDATES = 100
 

@@ -7,19 +7,19 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from xaclint.access import Access, real_path, work_tree
-from xaclint.diagnostics import Diagnostic, InputError, UsageError
+from xaclint.files.access import Access, real_path, work_tree
+from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
+from xaclint.files.resolve import Resolver, local_path
+from xaclint.files.source import Source, Span, display_path
+from xaclint.files.uri import is_public_id
+from xaclint.operations.lint_schema import lint_schema
+from xaclint.operations.space import Grammar
 from xaclint.policy.binding import bind
 from xaclint.policy.model import Policy
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reader import read_policy
 from xaclint.project.settings import Settings, read_settings
-from xaclint.schema.lint import lint_schema
 from xaclint.schema.load import load_schema
-from xaclint.schema.resolve import Resolver, local_path
-from xaclint.schema.space import Grammar
-from xaclint.schema.uri import is_public_id
-from xaclint.source import Source, Span, display_path
 
 
 def is_identifier(schema: str) -> bool:

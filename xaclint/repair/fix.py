@@ -5,19 +5,19 @@ from itertools import islice
 from typing import NamedTuple
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.diagnostics import InputError, error
+from xaclint.files.diagnostics import InputError, error
+from xaclint.operations.sets import Operations, size, subtract, unite
+from xaclint.patch.diff import changed_lines
+from xaclint.patch.edit import rewrite
 from xaclint.policy.binding import bind
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reader import read_policy
 from xaclint.repair.grant import grant
 from xaclint.repair.minimum import alternatives
 from xaclint.repair.options import Options
-from xaclint.repair.patch.diff import changed_lines
-from xaclint.repair.patch.edit import rewrite
 from xaclint.repair.problem import problems
 from xaclint.repair.strategies import Withdrawal, withdraw
 from xaclint.repair.tolerance import Tolerance
-from xaclint.schema.operations import Operations, size, subtract, unite
 
 READABLE_LINES = 50
 _REASON = "Withdrawn because it opens a route around another deny rule."

@@ -1,7 +1,7 @@
 """The paper's other way out: allow what can be done anyway. It widens access."""
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.schema.operations import Operations, subtract, unite
+from xaclint.operations.sets import Operations, subtract, unite
 
 
 def grant(analysis: Analysis) -> Operations:

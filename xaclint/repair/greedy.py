@@ -7,9 +7,9 @@ import random
 from collections.abc import Iterable
 
 from xaclint.analysis import graph
-from xaclint.bits import mask_of, members
+from xaclint.operations.bits import mask_of, members
+from xaclint.operations.grid import NO_CHILD
 from xaclint.repair.problem import Problem
-from xaclint.schema.grid import NO_CHILD
 
 
 class Greedy:

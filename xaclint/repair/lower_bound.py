@@ -3,9 +3,9 @@
 from functools import lru_cache
 
 from xaclint.analysis import graph
-from xaclint.bits import members
+from xaclint.operations.bits import members
+from xaclint.operations.grid import Pair
 from xaclint.repair.problem import Problem
-from xaclint.schema.grid import Pair
 
 _MOST_PATH_SEARCHES = 2000
 

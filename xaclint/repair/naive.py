@@ -1,9 +1,9 @@
 """The paper's InsDelRepair and ReplaceNaive: withdraw one step of each route as it is met."""
 
 from xaclint.analysis import graph
-from xaclint.bits import lowest, members
+from xaclint.operations.bits import lowest, members
+from xaclint.operations.grid import NO_CHILD, Pair
 from xaclint.repair.problem import Problem, reluctance
-from xaclint.schema.grid import NO_CHILD, Pair
 
 
 def insert_delete_repair(problem: Problem) -> int:

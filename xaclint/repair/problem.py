@@ -8,11 +8,11 @@ from xaclint.analysis.bounds import Doubt, bounds
 from xaclint.analysis.consistency import Analysis, Local
 from xaclint.analysis.retyping import interchangeable
 from xaclint.analysis.routes import CODES, Goals, Router, goals_by_code
-from xaclint.bits import union
+from xaclint.operations.automaton import Automaton
+from xaclint.operations.bits import union
+from xaclint.operations.grid import NO_CHILD, Grid, Pair
+from xaclint.operations.sets import Operations, subtract
 from xaclint.repair.tolerance import Tolerance
-from xaclint.schema.automaton import Automaton
-from xaclint.schema.grid import NO_CHILD, Grid, Pair
-from xaclint.schema.operations import Operations, subtract
 
 
 class Violation(NamedTuple):

@@ -3,8 +3,8 @@
 That is more than the minimum, but it is regular, so a few rules say it for any schema.
 """
 
+from xaclint.operations.grid import NO_CHILD
 from xaclint.repair.problem import Problem
-from xaclint.schema.grid import NO_CHILD
 
 
 def seal(problem: Problem) -> Problem:

@@ -4,10 +4,10 @@ from collections import defaultdict
 from heapq import heapify, heappop, heappush
 from itertools import islice, product
 
-from xaclint.bits import members
+from xaclint.operations.bits import members
+from xaclint.operations.grid import Pair
 from xaclint.repair.naive import insert_delete_repair
 from xaclint.repair.problem import Problem, reluctance
-from xaclint.schema.grid import Pair
 
 Justification = frozenset[Pair]
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import clingo
 
 from xaclint.analysis import graph
-from xaclint.bits import members
+from xaclint.operations.bits import members
 from xaclint.repair.problem import Problem, Violation
 
 _CHOICE = """

@@ -5,7 +5,9 @@ from functools import cache
 from typing import NamedTuple
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.diagnostics import Diagnostic, InputError, Related, error
+from xaclint.files.diagnostics import Diagnostic, InputError, Related, error
+from xaclint.files.wording import quoted
+from xaclint.operations.sets import Operations, subtract, unite
 from xaclint.policy.permissions import Permissions
 from xaclint.repair.lower_bound import lower_bound
 from xaclint.repair.minimum import Effort, Solution, estimate, minimum
@@ -15,8 +17,6 @@ from xaclint.repair.problem import Problem, Violation, problems
 from xaclint.repair.seal import seal
 from xaclint.repair.setcover import setcover
 from xaclint.repair.tolerance import Tolerance
-from xaclint.schema.operations import Operations, subtract, unite
-from xaclint.wording import quoted
 
 
 class Withdrawal(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from xaclint.schema.operations import Operations, intersect, subtract, unite
+from xaclint.operations.sets import Operations, intersect, subtract, unite
 
 if TYPE_CHECKING:
     from xaclint.analysis.bypasses import Bypass

@@ -3,13 +3,13 @@
 from collections.abc import Collection, Iterator
 from difflib import unified_diff
 
-from xaclint.analysis.attack.build import Attack
-from xaclint.analysis.attack.tree import Markup, Node, pieces
 from xaclint.analysis.explanation import Explanation
+from xaclint.attack.build import Attack
+from xaclint.attack.tree import Markup, Node, pieces
+from xaclint.files.wording import count
 from xaclint.policy.model import Rule
 from xaclint.policy.permissions import Permissions
 from xaclint.report.text import Line, Screen, diff_lines, marked_up, paint, plain
-from xaclint.wording import count
 
 _DEEPEST_INDENT = 30
 _STATUS = {"allow": "is allowed", "deny": "is denied", "unset": "is not granted"}

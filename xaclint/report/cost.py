@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from xaclint.files.wording import count, join, quoted
+from xaclint.operations.sets import Operations, size
+from xaclint.operations.space import Space
 from xaclint.project.checking import carrier_warnings
 from xaclint.project.results import Checked
 from xaclint.repair.fix import READABLE_LINES, Fix
-from xaclint.schema.operations import Operations, size
-from xaclint.schema.space import Space
-from xaclint.wording import count, join, quoted
 
 _MOST_LISTED = 6
 _MOST_WARNINGS = 3

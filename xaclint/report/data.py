@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from xaclint.diagnostics import Diagnostic
+from xaclint.files.diagnostics import Diagnostic
+from xaclint.files.source import Span
+from xaclint.operations.sets import size
 from xaclint.project.results import Checked, Run
-from xaclint.report.text import Screen
-from xaclint.schema.operations import size
-from xaclint.shapes import (
+from xaclint.report.json_types import (
     CheckReport,
     Counts,
     DiagnosticData,
@@ -18,7 +18,7 @@ from xaclint.shapes import (
     RepairReport,
     StepData,
 )
-from xaclint.source import Span
+from xaclint.report.text import Screen
 
 if TYPE_CHECKING:
     from xaclint.analysis.explanation import Explanation
@@ -98,7 +98,7 @@ def repair_data(
 
 
 def _repair(result: "Repaired", strategy: str) -> RepairData:
-    from xaclint.repair.patch.diff import display_diff
+    from xaclint.patch.diff import display_diff
 
     source, fix = result.checked.source, result.fix
     return {
@@ -113,8 +113,8 @@ def _repair(result: "Repaired", strategy: str) -> RepairData:
 
 
 def explain_data(explanation: "Explanation") -> ExplainReport:
-    from xaclint.analysis.attack.tree import serialize
     from xaclint.analysis.messages import grant_span
+    from xaclint.attack.tree import serialize
 
     permissions, operation, verdict, attack, why_not = explanation
     steps: list[StepData] = [

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from xaclint.diagnostics import Diagnostic
+from xaclint.files.diagnostics import Diagnostic
+from xaclint.files.source import Span
 from xaclint.report.text import Line, cells, command_lines, marked_up, visible
-from xaclint.source import Span
 
 SEVERITY_STYLES = {"error": "bold red", "warning": "bold yellow"}
 _GUTTER = "bold blue"

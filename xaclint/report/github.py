@@ -1,9 +1,9 @@
 """Workflow commands that GitHub Actions shows as annotations."""
 
+from xaclint.files.source import Span
 from xaclint.project.results import Run
 from xaclint.report.identity import full_text, hosted_path, repository_path
 from xaclint.report.text import Screen, visible
-from xaclint.source import Span
 
 _LONGEST_MESSAGE = 4000
 

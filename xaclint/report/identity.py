@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-from xaclint.access import work_tree
-from xaclint.diagnostics import Diagnostic
-from xaclint.source import Span
+from xaclint.files.access import work_tree
+from xaclint.files.diagnostics import Diagnostic
+from xaclint.files.source import Span
 
 
 def repository_path(span: Span) -> str | None:

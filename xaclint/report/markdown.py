@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from xaclint.analysis.attack.build import build_attack
 from xaclint.analysis.bypasses import Bypass
-from xaclint.diagnostics import InputError
+from xaclint.attack.build import build_attack
+from xaclint.files.diagnostics import InputError
+from xaclint.patch.diff import display_diff
 from xaclint.project.results import Checked, Finding, Run
-from xaclint.repair.patch.diff import display_diff
 from xaclint.report.attack import changes
 from xaclint.report.mermaid import mermaid
 from xaclint.report.picture import route_picture

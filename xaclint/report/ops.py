@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.bits import members
-from xaclint.schema.operations import Table
+from xaclint.operations.bits import members
+from xaclint.operations.sets import Table
 
 
 def render(analysis: Analysis, names: Iterable[str]) -> Iterator[str]:

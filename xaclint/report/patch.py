@@ -1,9 +1,9 @@
 """The suggested repairs of a check, as one diff for `git apply`."""
 
-from xaclint.access import real_path
-from xaclint.diagnostics import InputError
+from xaclint.files.access import real_path
+from xaclint.files.diagnostics import InputError
+from xaclint.patch.diff import unified_diff
 from xaclint.project.results import Run
-from xaclint.repair.patch.diff import unified_diff
 from xaclint.report.text import Screen, visible
 
 

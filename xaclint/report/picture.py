@@ -7,9 +7,9 @@ from typing import Literal, NamedTuple
 from xaclint.analysis.bypasses import Bypass, Example, Finder
 from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.routes import CODES, Route
-from xaclint.bits import members, union
-from xaclint.schema.grid import NO_CHILD, Pair
-from xaclint.schema.operations import Table
+from xaclint.operations.bits import members, union
+from xaclint.operations.grid import NO_CHILD, Pair
+from xaclint.operations.sets import Table
 
 _MOST_NODES = 30
 _MOST_EDGES = 80

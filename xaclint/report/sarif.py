@@ -5,13 +5,13 @@ import re
 from typing import Any
 from urllib.parse import quote
 
-from xaclint.codes import CODES, Code
+from xaclint.files.source import Span
+from xaclint.patch.diff import changed_ranges
+from xaclint.project.codes import CODES, Code
 from xaclint.project.results import Checked, Finding, Run
-from xaclint.repair.patch.diff import changed_ranges
 from xaclint.report.data import dumps
 from xaclint.report.identity import fingerprints, full_text, repository_path
 from xaclint.report.text import Screen, visible
-from xaclint.source import Span
 from xaclint.version import __version__
 
 Json = dict[str, Any]

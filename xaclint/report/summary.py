@@ -3,11 +3,11 @@
 import shlex
 from collections.abc import Iterator
 
-from xaclint.diagnostics import InputError
+from xaclint.files.diagnostics import InputError
+from xaclint.files.source import display_path
+from xaclint.files.wording import count, join, quoted
+from xaclint.operations.sets import size
 from xaclint.project.results import Checked, Run
-from xaclint.schema.operations import size
-from xaclint.source import display_path
-from xaclint.wording import count, join, quoted
 
 
 def policy_sentences(checked: Checked) -> list[str]:

@@ -3,11 +3,11 @@
 import shlex
 from collections.abc import Iterable, Iterator
 
-from xaclint.diagnostics import Diagnostic
+from xaclint.files.diagnostics import Diagnostic
+from xaclint.files.wording import quoted
 from xaclint.project.results import Checked, Finding, Run
 from xaclint.report.summary import closing, policy_sentences, repair_sentences
 from xaclint.report.text import Line, Screen, command_lines, diff_lines, marked_up, paint, prose
-from xaclint.wording import quoted
 
 _LONGEST_PATCH = 40
 
@@ -56,7 +56,7 @@ def _policy(checked: Checked, width: int | None) -> Iterator[Line]:
     yield Line([(f"{name}: ", "bold"), *marked_up(" ".join(sentences))])
     yield from (prose(f"  {text}") for text in repair_sentences(checked))
     if checked.fix:
-        from xaclint.repair.patch.diff import display_diff
+        from xaclint.patch.diff import display_diff
 
         rows = display_diff(checked.source, checked.fix.text).removesuffix("\n").split("\n")
         command = f"xaclint repair {shlex.quote(name)}"

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from xaclint.analysis.attack.build import Attack
-from xaclint.analysis.attack.namespaces import XML, used_prefixes
-from xaclint.analysis.attack.tree import Change, Node, serialize
 from xaclint.analysis.messages import grant_span
+from xaclint.attack.build import Attack
+from xaclint.attack.namespaces import XML, used_prefixes
+from xaclint.attack.tree import Change, Node, serialize
 from xaclint.policy.permissions import Permissions
 from xaclint.report.text import visible
 

@@ -1,8 +1,8 @@
 """Picks the reader for a schema file."""
 
+from xaclint.files.resolve import Resolver
+from xaclint.files.source import Source
 from xaclint.schema.model import Schema
-from xaclint.schema.resolve import Resolver
-from xaclint.source import Source
 
 
 def load_schema(entry: Source, resolver: Resolver, *, cache: bool = True) -> Schema:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from xaclint.diagnostics import Diagnostic
-from xaclint.source import Source, Span
+from xaclint.files.diagnostics import Diagnostic
+from xaclint.files.source import Source, Span
 
 Kind = Literal["empty", "text", "sequence", "choice", "star", "interleave", "counted"]
 ValueKind = Literal["plain", "id", "idref", "entity"]

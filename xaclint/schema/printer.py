@@ -4,8 +4,8 @@ import os
 import re
 from collections.abc import Iterator
 
+from xaclint.files.wording import quoted
 from xaclint.schema.model import Attribute, Element, Production, Schema
-from xaclint.wording import quoted
 
 _ESCAPES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}

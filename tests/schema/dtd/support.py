@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pytest
 
-from xaclint.access import Access
-from xaclint.diagnostics import InputError
-from xaclint.schema.catalog import NAMESPACE
+from xaclint.files.access import Access
+from xaclint.files.catalog import NAMESPACE
+from xaclint.files.diagnostics import InputError
+from xaclint.files.resolve import Resolver
 from xaclint.schema.load import load_schema
-from xaclint.schema.resolve import Resolver
 
 
 def write(folder, files):

@@ -4,7 +4,7 @@ import random
 import pytest
 
 from tests.schema.dtd.support import module, read, refusal
-from xaclint.diagnostics import InputError
+from xaclint.files.diagnostics import InputError
 
 STANDALONE = '<?xml version="1.0" standalone="yes"?><!DOCTYPE a SYSTEM "m.mod"><a/>'
 

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.schema.dtd.support import children, module, read, refusal
-from xaclint import limits
+from xaclint.files import limits
 
 
 def numbered(template, count):

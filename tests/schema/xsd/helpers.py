@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from xaclint.access import Access
-from xaclint.diagnostics import InputError
-from xaclint.schema.resolve import Resolver
-from xaclint.schema.space import Grammar
+from xaclint.files.access import Access
+from xaclint.files.diagnostics import InputError
+from xaclint.files.resolve import Resolver
+from xaclint.operations.space import Grammar
 from xaclint.schema.xsd.reader import read_xsd
 
 XS = "http://www.w3.org/2001/XMLSchema"

@@ -17,8 +17,8 @@ from tests.schema.xsd.helpers import (
     text,
     write,
 )
-from xaclint import limits
-from xaclint.diagnostics import InputError
+from xaclint.files import limits
+from xaclint.files.diagnostics import InputError
 
 XML_IMPORT = '<xs:import namespace="http://www.w3.org/XML/1998/namespace" {}/>'
 

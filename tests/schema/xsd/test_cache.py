@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from tests.schema.xsd.helpers import derived, element, load, ref, sequence, text, write
-from xaclint.diagnostics import InputError
+from xaclint.files.diagnostics import InputError
+from xaclint.files.source import Source
 from xaclint.schema.xsd import translate
-from xaclint.source import Source
 
 CATALOG = '<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{}</catalog>'
 MAIN = "project/main.xsd"

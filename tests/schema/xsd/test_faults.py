@@ -15,8 +15,8 @@ from tests.schema.xsd.helpers import (
     text,
     write,
 )
-from xaclint.diagnostics import InputError
-from xaclint.schema.space import Grammar
+from xaclint.files.diagnostics import InputError
+from xaclint.operations.space import Grammar
 
 
 @pytest.mark.parametrize(

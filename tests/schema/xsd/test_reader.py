@@ -7,7 +7,7 @@ from tests.oracle.generate import random_case
 from tests.oracle.model import valid_operations
 from tests.schema.xsd.helpers import children, load, operations
 from tests.schema.xsd.twins import xsd_text
-from xaclint.diagnostics import InputError
+from xaclint.files.diagnostics import InputError
 
 CASES = Path(__file__).parents[3] / "fixtures" / "reader-cases"
 

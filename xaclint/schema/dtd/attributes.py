@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
+from xaclint.files.source import Span
 from xaclint.schema.model import Attribute, ValueKind, Values
-from xaclint.source import Span
 
 _KINDS: dict[str, ValueKind] = {"ID": "id", "IDREF": "idref", "IDREFS": "idref"}
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from xaclint import limits
-from xaclint.diagnostics import InputError, error
+from xaclint.files import limits
+from xaclint.files.diagnostics import InputError, error
+from xaclint.files.source import Span
 from xaclint.schema.normal import EMPTY, PCDATA, Group, Particle
-from xaclint.source import Span
 
 _OCCURRENCES = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 

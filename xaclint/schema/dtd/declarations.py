@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from xaclint import limits
-from xaclint.diagnostics import InputError, Related, error
+from xaclint.files import limits
+from xaclint.files.diagnostics import InputError, Related, error
+from xaclint.files.source import Source, Span
 from xaclint.schema.dtd.attributes import Definition
-from xaclint.source import Source, Span
 
 
 class ElementDeclaration(NamedTuple):

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Iterator
 
-from xaclint import limits
-from xaclint.diagnostics import InputError, error
-from xaclint.source import Span
-from xaclint.wording import suggest
+from xaclint.files import limits
+from xaclint.files.diagnostics import InputError, error
+from xaclint.files.source import Span
+from xaclint.files.wording import suggest
 
 _REFERENCES = {sigil: re.compile(sigil + r"""[^\s#%&;<>"'()|,]++(?=;)""") for sigil in "%&"}
 

@@ -4,10 +4,10 @@ import pyexpat
 import re
 from pyexpat import errors
 
-from xaclint import limits
-from xaclint.diagnostics import InputError, Related, error
+from xaclint.files import limits
+from xaclint.files.diagnostics import InputError, Related, error
+from xaclint.files.source import Span
 from xaclint.schema.dtd.entities import Entities
-from xaclint.source import Span
 
 _SGML = "this is SGML, not XML: {}"
 _SGML_CURE = "help: use the XML edition of this DTD, or convert it"

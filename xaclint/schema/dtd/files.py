@@ -4,9 +4,9 @@ import pyexpat
 import re
 from collections.abc import Callable
 
+from xaclint.files.offsets import Utf8Text
+from xaclint.files.source import Source, Span
 from xaclint.schema.dtd.prolog import Prolog
-from xaclint.schema.offsets import Utf8Text
-from xaclint.source import Source, Span
 
 _TOKEN = re.compile(r"""[%&][^\s%&;<>"']+;|"[^"]*"|'[^']*'|(?:<!|<|#)?[\w.:-]+""")
 _LONGEST_LOOK_BACK = 5000

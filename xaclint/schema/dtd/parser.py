@@ -3,15 +3,15 @@
 import pyexpat
 from typing import NoReturn
 
-from xaclint import limits
-from xaclint.diagnostics import InputError, error
+from xaclint.files import limits
+from xaclint.files.diagnostics import InputError, error
+from xaclint.files.resolve import Resolver
+from xaclint.files.source import Source, Span
 from xaclint.schema.dtd import faults
 from xaclint.schema.dtd.declarations import Declarations
 from xaclint.schema.dtd.entities import Entities
 from xaclint.schema.dtd.files import File
 from xaclint.schema.dtd.prolog import STUB, document_prolog, is_document
-from xaclint.schema.resolve import Resolver
-from xaclint.source import Source, Span
 
 # Expat crashes when a module of no bytes is read into an entity's value. This adds no text.
 _EMPTY_MODULE = b'<?xml version="1.0" encoding="UTF-8"?>'

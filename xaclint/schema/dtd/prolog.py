@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-from xaclint import limits
-from xaclint.diagnostics import InputError, error
-from xaclint.source import Source
+from xaclint.files import limits
+from xaclint.files.diagnostics import InputError, error
+from xaclint.files.source import Source
 
 # Expat stops when all that it has read is 100 times the document itself, and pyexpat has no
 # setting for that. Padding the document is what turns the ratio into EXPANDED_BYTES.

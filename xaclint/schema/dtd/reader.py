@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from xaclint import limits
-from xaclint.diagnostics import InputError, error
+from xaclint.files import limits
+from xaclint.files.diagnostics import InputError, error
+from xaclint.files.resolve import Resolver
+from xaclint.files.source import Source
 from xaclint.schema.dtd.attributes import Definition, interpret
 from xaclint.schema.dtd.content import any_model, content_model
 from xaclint.schema.dtd.declarations import Declarations
 from xaclint.schema.dtd.parser import parse
 from xaclint.schema.model import Attribute, Element, Schema, Text
 from xaclint.schema.normal import PCDATA, Particle, lower
-from xaclint.schema.resolve import Resolver
-from xaclint.source import Source
 
 _ANY = ("ANY",)
 

@@ -9,14 +9,14 @@ from xml.etree.ElementTree import Element as Node
 
 from xmlschema.locations import FALLBACK_LOCATIONS
 
-from xaclint import limits
-from xaclint.access import Access, real_path
-from xaclint.diagnostics import InputError, error
-from xaclint.schema.resolve import Resolver
+from xaclint.files import limits
+from xaclint.files.access import Access, real_path
+from xaclint.files.diagnostics import InputError, error
+from xaclint.files.resolve import Resolver
+from xaclint.files.source import Source, Span
 from xaclint.schema.xsd.document import Document, parse_document
 from xaclint.schema.xsd.links import Link, is_unmapped
 from xaclint.schema.xsd.names import XML, XS, XSI, local_of
-from xaclint.source import Source, Span
 
 _INCLUSIONS = tuple(f"{{{XS}}}{tag}" for tag in ("include", "redefine", "override"))
 IMPORT = f"{{{XS}}}import"

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from xaclint.files.source import Span
 from xaclint.schema.model import Attribute, Values
 from xaclint.schema.xsd.components import Components
 from xaclint.schema.xsd.derivation import Component, extended, lineage
 from xaclint.schema.xsd.names import XSI, expanded, namespace_of
 from xaclint.schema.xsd.values import ValueSpaces
-from xaclint.source import Span
 
 
 class Attributes:

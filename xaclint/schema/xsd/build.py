@@ -8,8 +8,8 @@ from typing import Any
 import xmlschema
 from xmlschema import XMLResource, XMLSchemaBase, XsdGlobals
 
-from xaclint import limits
-from xaclint.diagnostics import InputError, error
+from xaclint.files import limits
+from xaclint.files.diagnostics import InputError, error
 from xaclint.schema.xsd.assembly import IMPORT, Assembly
 from xaclint.schema.xsd.document import Document
 from xaclint.schema.xsd.faults import find_faults

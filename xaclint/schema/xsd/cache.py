@@ -12,13 +12,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from xaclint.access import Access, real_path, work_tree
-from xaclint.diagnostics import InputError
+from xaclint.files.access import Access, real_path, work_tree
+from xaclint.files.diagnostics import InputError
+from xaclint.files.resolve import Resolver
+from xaclint.files.source import Source
 from xaclint.schema.model import Schema
-from xaclint.schema.resolve import Resolver
 from xaclint.schema.xsd.codec import decode, encode
 from xaclint.schema.xsd.links import Link, is_unmapped
-from xaclint.source import Source
 from xaclint.version import __version__
 
 _MOST_FILES = 200
@@ -107,7 +107,7 @@ def _reader_digest() -> str:
     package = Path(__file__).parent
     files = sorted(package.glob("*.py"))
     files += [package.parent / name for name in ("model.py", "normal.py")]
-    files.append(package.parents[1] / "limits.py")
+    files.append(package.parents[1] / "files" / "limits.py")
     if (library := find_spec("xmlschema")) and library.origin:
         files.append(Path(library.origin))  # it holds xmlschema's version
     return sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from xaclint.diagnostics import Diagnostic, warning
-from xaclint.source import Source, Span
-from xaclint.wording import count, join, quoted
+from xaclint.files.diagnostics import Diagnostic, warning
+from xaclint.files.source import Source, Span
+from xaclint.files.wording import count, join, quoted
 
 # A file with more of one kind gets one warning for them all.
 _MOST_APART = 3

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from xaclint.diagnostics import Diagnostic, warning
+from xaclint.files.diagnostics import Diagnostic, warning
+from xaclint.files.source import Source, Span
 from xaclint.schema.model import Attribute, Element, Production, Schema, Text, Values
-from xaclint.source import Source, Span
 
 
 def encode(schema: Schema) -> dict[str, Any]:

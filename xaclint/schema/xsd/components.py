@@ -5,10 +5,10 @@ from typing import Any
 
 from xmlschema import XsdGlobals
 
+from xaclint.files.source import Span
 from xaclint.schema.xsd.assembly import Assembly
 from xaclint.schema.xsd.derivation import Component
 from xaclint.schema.xsd.names import XML, namespace_of
-from xaclint.source import Span
 
 
 class Components:

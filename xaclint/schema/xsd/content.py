@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from xmlschema.validators import XsdAnyElement, XsdGroup
 
-from xaclint import limits
-from xaclint.diagnostics import InputError, error
+from xaclint.files import limits
+from xaclint.files.diagnostics import InputError, error
 from xaclint.schema.normal import EMPTY, Group, Particle
 from xaclint.schema.xsd import particles
 from xaclint.schema.xsd.attributes import admits_any

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element as Node
 from xml.parsers import expat
 
-from xaclint import limits
-from xaclint.diagnostics import InputError, error
+from xaclint.files import limits
+from xaclint.files.diagnostics import InputError, error
+from xaclint.files.source import Source, Span
 from xaclint.schema.xsd.entities import Entities, undeclared
 from xaclint.schema.xsd.names import XML, XS, local_of, namespace_of
-from xaclint.source import Source, Span
 
 IDENTITY = "its identity constraints are not shown"
 ASSERTION = "its assertions are not shown"

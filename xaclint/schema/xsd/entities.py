@@ -3,9 +3,9 @@
 import re
 from collections import Counter
 
-from xaclint import limits
-from xaclint.diagnostics import InputError, error
-from xaclint.source import Source, Span
+from xaclint.files import limits
+from xaclint.files.diagnostics import InputError, error
+from xaclint.files.source import Source, Span
 
 _REFERENCE = re.compile(r"""([&%][^\s#&%;<>"']+);""")
 _PREDEFINED = ("&amp", "&lt", "&gt", "&quot", "&apos")

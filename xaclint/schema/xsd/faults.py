@@ -9,13 +9,13 @@ from xml.etree.ElementTree import Element as Node
 
 from xmlschema import XMLSchemaParseError, XsdGlobals
 
-from xaclint.diagnostics import Diagnostic, error
+from xaclint.files.diagnostics import Diagnostic, error
+from xaclint.files.source import Span
+from xaclint.files.wording import suggest
 from xaclint.schema.xsd.assembly import Assembly
 from xaclint.schema.xsd.document import Document
 from xaclint.schema.xsd.names import XS, expanded, local_of, namespace_of
 from xaclint.schema.xsd.versions import TOO_WIDE
-from xaclint.source import Span
-from xaclint.wording import suggest
 
 _MOST = 20
 # After these, xmlschema builds the component as it was written, or without one constraint.

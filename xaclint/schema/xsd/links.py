@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from xaclint.diagnostics import InputError
-from xaclint.source import Source, Span
+from xaclint.files.diagnostics import InputError
+from xaclint.files.source import Source, Span
 
 
 class Link(NamedTuple):

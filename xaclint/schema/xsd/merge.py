@@ -4,11 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import NamedTuple
 
+from xaclint.files.source import Span
 from xaclint.schema.model import Element
 from xaclint.schema.normal import Particle
 from xaclint.schema.xsd import particles
 from xaclint.schema.xsd.variants import Variant
-from xaclint.source import Span
 
 Place = tuple[str, int]
 """A declaration's leaf, and the number of one of its variants."""

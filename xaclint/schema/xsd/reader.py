@@ -1,9 +1,9 @@
 """Reads an XSD into the normal form, from the cache when nothing that it rests on has changed."""
 
+from xaclint.files.resolve import Resolver
+from xaclint.files.source import Source
 from xaclint.schema.model import Schema
-from xaclint.schema.resolve import Resolver
 from xaclint.schema.xsd.cache import cache_file, load, store
-from xaclint.source import Source
 
 
 def read_xsd(entry: Source, resolver: Resolver, *, cache: bool = True) -> Schema:

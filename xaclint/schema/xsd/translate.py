@@ -4,10 +4,11 @@ from collections.abc import Mapping
 
 from xmlschema import XsdGlobals
 
-from xaclint.diagnostics import InputError, error
+from xaclint.files.diagnostics import InputError, error
+from xaclint.files.resolve import Resolver
+from xaclint.files.source import Source
 from xaclint.schema.model import Element, Schema
 from xaclint.schema.normal import Particle, lower
-from xaclint.schema.resolve import Resolver
 from xaclint.schema.xsd import particles
 from xaclint.schema.xsd.assembly import Assembly
 from xaclint.schema.xsd.build import build
@@ -17,7 +18,6 @@ from xaclint.schema.xsd.merge import merge, type_keys
 from xaclint.schema.xsd.names import Prefixes
 from xaclint.schema.xsd.variants import Declarations
 from xaclint.schema.xsd.versions import Version10, Version11
-from xaclint.source import Source
 
 
 def translate(entry: Source, resolver: Resolver) -> tuple[Schema, list[Link]]:

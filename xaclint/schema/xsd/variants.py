@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from xmlschema.validators import XsdGroup
 
-from xaclint.diagnostics import InputError, error
+from xaclint.files.diagnostics import InputError, error
+from xaclint.files.source import Span
 from xaclint.schema.model import Attribute, Element, Text, Values
 from xaclint.schema.normal import EMPTY, Particle
 from xaclint.schema.xsd import caveats, particles
@@ -15,7 +16,6 @@ from xaclint.schema.xsd.content import Content, Contents, StandIn
 from xaclint.schema.xsd.derivation import Component, Derivations, extended, lineage, type_of
 from xaclint.schema.xsd.names import ANY_TYPE, XS, Prefixes, expanded, local_of, namespace_of
 from xaclint.schema.xsd.values import ValueSpaces
-from xaclint.source import Span
 
 STAND_IN = "foreign-element"
 SCHEMA_PARTICLES = 5_000_000

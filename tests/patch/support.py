@@ -1,0 +1,61 @@
+"""A small schema, and what every patch of a policy for it must satisfy."""
+
+from functools import cache
+from pathlib import Path
+from textwrap import dedent
+
+from xaclint.files.access import Access
+from xaclint.files.resolve import Resolver
+from xaclint.files.source import Source
+from xaclint.operations.sets import parse_operation, unite
+from xaclint.operations.space import Grammar
+from xaclint.policy.permissions import Permissions
+from xaclint.policy.reader import read_policy
+from xaclint.schema.load import load_schema
+
+HEAD = "xaclint: 1\nschema: s.dtd\n"
+DTD = """
+<!ELEMENT track (title, (paper | poster | talk)*)>
+<!ELEMENT archive (paper | poster)*>
+<!ELEMENT paper (title, abstract?, (on | off))>
+<!ELEMENT poster (title, abstract?)>
+<!ELEMENT talk (#PCDATA | link)*>
+<!ELEMENT abstract (#PCDATA | link | m:math | été | 名前)*>
+<!ELEMENT title (#PCDATA)>
+<!ELEMENT link (#PCDATA)>
+<!ELEMENT m:math (#PCDATA)>
+<!ELEMENT été (#PCDATA)>
+<!ELEMENT 名前 (#PCDATA)>
+<!ELEMENT on EMPTY>
+<!ELEMENT off EMPTY>
+<!ATTLIST paper fee CDATA #IMPLIED xml:lang CDATA #IMPLIED>
+<!ATTLIST poster fee CDATA #IMPLIED>
+<!ATTLIST link href CDATA #IMPLIED>
+"""
+
+
+@cache
+def space_of(dtd=DTD):
+    return Grammar(load_schema(Source(Path("s.dtd"), dtd), Resolver(Access([])))).space()
+
+
+def permissions_of(text, dtd=DTD, encoding="utf-8"):
+    policy, errors = read_policy(Source(Path("p.xac.yaml"), text, encoding))
+    assert not errors, (errors, text)
+    return Permissions(policy, space_of(dtd))
+
+
+def policy(body):
+    return HEAD + dedent(body).lstrip("\n")
+
+
+def operations(*spellings, dtd=DTD):
+    found = [parse_operation(each) for each in spellings]
+    masks = [{each.element: space_of(dtd).tables[each.element].bit(each)} for each in found]
+    assert all(all(mask.values()) for mask in masks)
+    return unite(masks)
+
+
+def sample(rng, space, among, share):
+    chosen = [each for each in space.each(among) if rng.random() < share]
+    return unite({each.element: space.tables[each.element].bit(each)} for each in chosen)

@@ -1,0 +1,1 @@
+"""Text and spans, the confined reader and catalogs."""

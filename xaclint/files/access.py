@@ -1,0 +1,94 @@
+"""The one door to the disk: what may be read, and reading it.
+
+Diagnostics quote source lines in public logs, so a stranger's file must not be able to name a
+file outside the project.
+"""
+
+import os
+import stat
+from collections.abc import Iterable
+from pathlib import Path
+
+from xaclint.files import limits
+from xaclint.files.decoding import decode_xml, decode_yaml
+from xaclint.files.diagnostics import InputError, error
+from xaclint.files.source import Source, Span, display_path
+
+
+class Access:
+    """Reads regular files inside `project` and `allowed`, judged by their real paths."""
+
+    def __init__(self, project: Iterable[Path], allowed: Iterable[Path] = ()):
+        self.project = tuple(real_path(path) for path in project)
+        self.allowed = tuple(real_path(path) for path in allowed)
+
+    def in_project(self, path: Path) -> bool:
+        return _inside(real_path(path), self.project)
+
+    def permits(self, path: Path) -> bool:
+        return _inside(real_path(path), self.project + self.allowed)
+
+    def read_xml(self, path: Path, at: Span | None = None, *, trusted: bool = False) -> Source:
+        return decode_xml(path, self.read(path, at, trusted=trusted))
+
+    def read_yaml(self, path: Path) -> Source:
+        return decode_yaml(path, self.read(path, limit=limits.POLICY_BYTES))
+
+    def read(
+        self,
+        path: Path,
+        at: Span | None = None,
+        *,
+        trusted: bool = False,
+        limit: int = limits.FILE_BYTES,
+    ) -> bytes:
+        """A file's bytes. Errors point `at` the reference to it.
+
+        `trusted` says that the user, not a file of the project, named this path.
+        """
+
+        def refuse(code: str, why: str, *notes: str) -> InputError:
+            message = f"`{display_path(path)}` {why}"
+            return InputError(error(code, message, at or Source(path).span(), *notes))
+
+        if "\0" in str(path):
+            raise refuse("unreadable-file", "is not a file name")
+        real = real_path(path)
+        if any(part.lower() == ".git" for part in real.parts):
+            raise refuse("outside-project", "is under .git, where nothing is read")
+        if not (trusted or _inside(real, self.project + self.allowed)):
+            note = "help: if you trust it, name it or its real folder with --allow-path"
+            link = "is a link that " * (os.path.islink(path) and self.permits(path.parent))
+            why = f"{link}leads outside the project, so it is not read"
+            raise refuse("outside-project", why, note)
+        try:
+            if not stat.S_ISREG(real.stat().st_mode):
+                raise refuse("unreadable-file", "is not a regular file")
+            with real.open("rb") as file:
+                size = os.fstat(file.fileno()).st_size
+                data = file.read(min(size, limit) + 1)
+        except FileNotFoundError:
+            raise refuse("unreadable-file", "does not exist") from None
+        except OSError as fault:
+            raise refuse("unreadable-file", f"cannot be read: {fault.strerror}") from None
+        if len(data) > limit:
+            raise refuse("limit-exceeded", f"is larger than the limit of {limit >> 20} MiB")
+        return data
+
+
+def real_path(path: Path) -> Path:
+    """The path with every symlink followed. A name that no file can have stays as it is."""
+    try:
+        return Path(os.path.realpath(path))
+    except ValueError:
+        return path
+
+
+def work_tree(path: Path) -> Path | None:
+    """The top of the git work tree that holds `path`."""
+    path = Path(os.path.abspath(path))
+    return next((top for top in (path, *path.parents) if os.path.lexists(top / ".git")), None)
+
+
+def _inside(real: Path, roots: tuple[Path, ...]) -> bool:
+    return any(real.parts[: len(root.parts)] == root.parts for root in roots)

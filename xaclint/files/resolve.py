@@ -1,0 +1,222 @@
+"""Turns a reference to a schema or a module into its text, without leaving the project.
+
+A file outside the project is read only when one of the user's own catalogs names it, or when a
+file reached that way spells out the reference itself.
+"""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from xaclint.files import limits, uri
+from xaclint.files.access import Access, real_path
+from xaclint.files.catalog import NAMESPACE
+from xaclint.files.diagnostics import InputError, Related, error
+from xaclint.files.lookup import CatalogFile, Catalogs, Target, through_project
+from xaclint.files.source import Source, Span, display_path
+from xaclint.files.wording import quoted
+
+SYSTEM_CATALOG = Path("/etc/xml/catalog")
+
+
+class Resolver:
+    """Tries `--catalog`, the project's catalogs, the file as named, then the machine's catalogs.
+
+    The machine's come last so that an installed copy never stands in for a module that the
+    project ships, and perhaps has changed.
+    """
+
+    def __init__(
+        self,
+        access: Access,
+        user_catalogs: Sequence[Path] = (),
+        project_catalogs: Sequence[tuple[Path, Span | None]] = (),
+    ):
+        self.access = access
+        self.touched: set[Path] = set()
+        """Every schema file and catalog that was read or looked for, as named and as it lies."""
+        self._named = [
+            *(CatalogFile(_absolute(path), True, "named") for path in user_catalogs),
+            *(CatalogFile(_absolute(path), False, "named", at) for path, at in project_catalogs),
+        ]
+        self._nearby: list[CatalogFile] = []
+        self._machine = _machine_catalogs()
+        own = [file.path for file in self._named + self._machine if file.trusted]
+        self._catalogs = Catalogs(access, own, self.touched)
+        self._trusted: set[Source] = set()
+        self._sources: dict[Path, Source] = {}
+        self._touch(*(file.path for file in self._named))
+
+    def open_entry(self, reference: str, base: Path, at: Span | None) -> Source:
+        """The schema that a path, public id or URI names, from the folder `base`."""
+        return self._read(self._entry(reference, _absolute(base), at), at)
+
+    def locate_entry(self, reference: str, base: Path, at: Span | None) -> Path:
+        return self._entry(reference, _absolute(base), at).path
+
+    def open(self, public: str | None, system: str | None, referrer: Source, at: Span) -> Source:
+        """A module. `at` covers the reference, with `system` in quotes if `referrer` holds it."""
+        _check_length(max(public or "", system or "", key=len), at)
+        local = None
+        if system and not uri.is_remote(system):
+            path = local_path(system, referrer.path.parent)
+            local = Target(path, self._vouches(referrer, system, at, path))
+            self._touch(path)
+        target = (
+            self._search(self._named + self._nearby, public, system, local)
+            or self._present(local)
+            or self._search(self._machine, public, system, local)
+            or local
+        )
+        if target is None or (target is local and self._is_missing(target)):
+            raise self._unresolved(public, system, target, at)
+        return self._read(target, at)
+
+    def _entry(self, reference: str, base: Path, at: Span | None) -> Target:
+        where = at or Source(base / reference).span()
+        _check_length(reference, where)
+        for file in self._named:
+            self._catalogs.load(file)
+        self._nearby = []
+        local = None if uri.is_remote(reference) else Target(local_path(reference, base))
+        target = self._present(local)
+        if target is None:
+            is_public = uri.is_public_id(reference)
+            if local and not is_public:
+                self._touch(local.path)
+            self._add_nearby(base)
+            catalogs = self._named + self._nearby + self._machine
+            target = self._catalogs.find(catalogs, reference, None) or self._catalogs.find(
+                catalogs, None, reference
+            )
+            if target is None and is_public:
+                raise self._unresolved(reference, None, None, where)
+            if (target := target or local) is None:
+                raise self._unresolved(None, reference, None, where)
+        self._touch(target.path)
+        self._add_nearby(target.path.parent)
+        return target
+
+    def _add_nearby(self, folder: Path) -> None:
+        """Puts each catalog.xml from `folder` up to the project's edge first, nearest first."""
+        found = []
+        for parent in (folder, *folder.parents):
+            if not self.access.permits(parent):
+                break
+            found.append(CatalogFile(parent / "catalog.xml", False, "guessed"))
+        self._touch(*(file.path for file in found))
+        self._nearby = list(dict.fromkeys(found + self._nearby))
+
+    def _search(
+        self, files: list[CatalogFile], public: str | None, system: str | None, local: Target | None
+    ) -> Target | None:
+        found = self._catalogs.find(files, public, system)
+        if found is None and local:
+            return self._catalogs.find(files, None, local.path.as_uri())
+        return found
+
+    def _vouches(self, referrer: Source, system: str, at: Span, path: Path) -> bool:
+        """A project's entity can declare a module from within a trusted file; that is no word
+        of the trusted file's, and the test of its own text tells the two apart."""
+        return (
+            referrer in self._trusted
+            and at.source is referrer
+            and any(quote + system + quote in at.text for quote in "\"'")
+            and not through_project(path, self.access)
+        )
+
+    def _may_read(self, target: Target) -> bool:
+        return target.trusted or self.access.permits(target.path)
+
+    def _present(self, target: Target | None) -> Target | None:
+        found = target and self._may_read(target) and os.path.exists(target.path)
+        return target if found else None
+
+    def _is_missing(self, target: Target) -> bool:
+        """Never true of a file out of bounds: whether that exists is not a stranger's business."""
+        return not os.path.exists(target.path) and self._may_read(target)
+
+    def _read(self, target: Target, at: Span | None) -> Source:
+        path, trusted, entry = target
+        self._touch(path)
+        if entry and self._is_missing(target):
+            message = f"a catalog leads to `{display_path(path)}`, which does not exist"
+            related = [Related("the catalog's entry", entry)]
+            raise InputError(error("unresolved-reference", message, at or entry, related=related))
+        if path not in self._sources or not self._may_read(target):
+            self._sources[path] = self.access.read_xml(path, at, trusted=trusted)
+        if trusted:
+            self._trusted.add(self._sources[path])
+        return self._sources[path]
+
+    def _touch(self, *paths: Path) -> None:
+        for path in paths:
+            if path not in self.touched:
+                self.touched.update((path, real_path(path)))
+
+    def _unresolved(
+        self, public: str | None, system: str | None, local: Target | None, at: Span
+    ) -> InputError:
+        if local:
+            message = f"`{display_path(local.path)}` does not exist"
+            message += f", and no catalog maps `{public}`" if public else ""
+            notes = _case_hint(local.path) or ([_entry_to_add(public, system)] if public else [])
+        else:
+            message = f"no catalog maps `{system or public or ''}` to a file"
+            message += ", and nothing is ever fetched" if system else ""
+            notes = [_entry_to_add(public, system)]
+        if skipped := self._catalogs.skipped:
+            notes.append(f"note: linked catalogs that are not on disk: {quoted(skipped, most=3)}")
+        return InputError(error("unresolved-reference", message, at, *notes))
+
+
+def _absolute(path: Path) -> Path:
+    return Path(os.path.abspath(path))
+
+
+def _machine_catalogs() -> list[CatalogFile]:
+    names = os.environ.get("XML_CATALOG_FILES", "")
+    # The list is split at spaces, unless it is one path that has some.
+    listed = [names] if os.path.isfile(names) else names.split()
+    paths = [uri.to_path(name, Path()) for name in listed if not uri.is_remote(name)]
+    files = [CatalogFile(path, True, "linked") for path in paths]
+    return [*files, CatalogFile(SYSTEM_CATALOG, True, "guessed")]
+
+
+def local_path(reference: str, folder: Path) -> Path:
+    """Takes `%` and `\\` as they stand when a file really has such a name."""
+    if "%" in reference or "\\" in reference:
+        literal = _absolute(folder / reference)
+        if os.path.exists(literal):
+            return literal
+    return uri.to_path(reference, folder)
+
+
+def _check_length(reference: str, at: Span) -> None:
+    if len(reference) > limits.REFERENCE_CHARACTERS:
+        message = f"this reference is longer than {limits.REFERENCE_CHARACTERS:,} characters"
+        raise InputError(error("limit-exceeded", message, at))
+
+
+def _case_hint(path: Path) -> list[str]:
+    """A schema written on Windows or macOS may name its modules in another case."""
+    try:
+        names = [name for name in os.listdir(path.parent) if name.lower() == path.name.lower()]
+    except (OSError, ValueError):
+        return []
+    others = sorted(set(names) - {path.name})
+    return [f"help: did you mean `{others[0]}`? File names are case-sensitive"] if others else []
+
+
+def _entry_to_add(public: str | None, system: str | None) -> str:
+    from html import escape
+
+    name = escape((system or "").rstrip("/").rpartition("/")[2].rpartition(":")[2] or "schema.dtd")
+    if system and uri.is_remote(system):
+        entry = f'<system systemId="{escape(system)}" uri="path/to/{name}"/>'
+    else:
+        entry = f'<public publicId="{escape(public or "")}" uri="path/to/{name}"/>'
+    return (
+        f"help: keep a copy in the project, and add `{entry}` to a catalog.xml beside or above"
+        f' the schema, inside `<catalog xmlns="{NAMESPACE}">`'
+    )

@@ -1,0 +1,1 @@
+"""The updates that a schema admits: automata, slots and sets of operations."""

@@ -1,0 +1,53 @@
+"""Faults of a schema that make a policy mean less than its author thinks."""
+
+from collections.abc import Iterator
+
+from xaclint.files.diagnostics import Diagnostic, warning
+from xaclint.files.wording import a, quoted, suggest
+from xaclint.operations.space import Grammar
+
+
+def lint_schema(grammar: Grammar) -> list[Diagnostic]:
+    return [
+        *grammar.schema.warnings,
+        *_undeclared_children(grammar),
+        *_without_instance(grammar),
+        *_non_deterministic(grammar),
+    ]
+
+
+def _undeclared_children(grammar: Grammar) -> Iterator[Diagnostic]:
+    schema = grammar.schema
+    used = set().union(*(production.parts for production in schema.productions.values()))
+    undeclared = used - schema.productions.keys()
+    users: dict[str, dict[str, None]] = {}
+    for key, production in schema.productions.items() if undeclared else ():
+        for part in sorted(undeclared.intersection(production.parts)):
+            users.setdefault(part, {})[schema.origins.get(key, key)] = None
+    for number, (child, keys) in enumerate(users.items()):
+        elements = [schema.elements[key] for key in keys]
+        holders = quoted([element.name for element in elements], most=3)
+        # Each suggestion compares every name, so a flood of them would take quadratic time.
+        hint = suggest(child, grammar.names.values()) if number < 20 else ""
+        message = f"`{child}` is a child of {holders} but is not declared, so it can never occur"
+        yield warning("undeclared-child", message + hint, elements[0].span)
+
+
+def _without_instance(grammar: Grammar) -> Iterator[Diagnostic]:
+    for key, element in grammar.schema.elements.items():
+        if key not in grammar.names:
+            message = f"`{element.name}` has no finite instance, so it can never occur"
+            note = "note: each way to fill it needs an undeclared child, or nests without end"
+            yield warning("no-finite-instance", message, element.span, note)
+
+
+def _non_deterministic(grammar: Grammar) -> Iterator[Diagnostic]:
+    for element, table, automaton, _, _ in grammar.space().types.values():
+        if automaton.ambiguous is not None:
+            child = table.grid.names[automaton.ambiguous]
+            message = (
+                f"the content model of `{element.name}` is not deterministic: "
+                f"{a(child)} can match two places in it"
+            )
+            note = "note: xaclint analyses it exactly, but validators may refuse it"
+            yield warning("non-deterministic", message, element.span, note)

@@ -1,0 +1,265 @@
+"""Every diagnostic code: the one source of `xaclint rule`, SARIF's help and docs/codes.md."""
+
+from typing import NamedTuple
+
+from xaclint.files.diagnostics import Severity
+
+
+class Code(NamedTuple):
+    name: str
+    severity: Severity
+    summary: str
+    help: str
+    """Markdown."""
+    acceptable: bool = True
+    """Whether a comment, baseline or setting may accept it. Not so when nothing was proved."""
+
+
+_CODES = (
+    Code(
+        "reinsert-bypass",
+        "error",
+        "A child can be deleted and inserted again, changed.",
+        """\
+An inserted element may hold any valid content. So a role that can take an element out and put
+one back can change everything in it, whatever the policy denies there.
+
+```yaml
+allow:
+  - {delete: paper, in: track}
+  - {insert: paper, in: track}
+deny:
+  - {set: fee, in: paper}   # delete the paper, insert a copy with another fee
+```
+
+Withdraw one step of the route, usually the delete. `xaclint repair` prints the patch.""",
+    ),
+    Code(
+        "chain-bypass",
+        "error",
+        "Allowed steps on one element's children add up to a denied one.",
+        """\
+Inserts, deletes and replaces in the same parent can be combined.
+
+```yaml
+allow:
+  - {replace: pending, with: reject, in: decision}
+  - {replace: reject, with: accept, in: decision}
+deny:
+  - {replace: pending, with: accept, in: decision}   # go by way of reject
+```
+
+Withdraw one step of the chain, or allow the shortcut. `xaclint repair` prints the patch.""",
+    ),
+    Code(
+        "cycle-bypass",
+        "error",
+        "A child can be replaced away and back, changed.",
+        """\
+A replacing element may hold any valid content. So a cycle of replaces lets a role change
+everything in each child on the cycle.
+
+```yaml
+allow:
+  - {replace: draft, with: final}
+  - {replace: final, with: draft}
+deny:
+  - {edit: final}   # replace it with a draft, then with another final
+```
+
+Withdraw one replace of the cycle. `xaclint repair` prints the patch.""",
+    ),
+    Code(
+        "possible-bypass",
+        "error",
+        "A bypass was neither proved nor refuted.",
+        """\
+Allowed steps would add up to a denied operation if a valid document lay between each two of
+them. xaclint found no such documents, and no proof that there are none. A guess is never reported
+as a pass, so this is an error. The diagnostic names the content model that stopped the analysis.
+
+`xaclint repair` closes these routes too. If you know the route to be impossible, accept it with
+`# xaclint: ignore[possible-bypass]` and your reason.""",
+    ),
+    Code(
+        "carries-denied",
+        "warning",
+        "An allowed step moves a subtree that holds something protected.",
+        """\
+A role that may insert a `p` may insert one that already holds a `script`, even where
+`insert script` is denied. Likewise, deleting a section takes along children that may not be
+deleted on their own. Neither gives the same document as a denied step, so neither is a bypass.
+
+If that matters, withdraw the step, or have the system that applies updates inspect what they
+carry.""",
+    ),
+    Code(
+        "policy-syntax",
+        "error",
+        "A policy is not valid YAML, or not in the policy format.",
+        "The message names the key or value at fault. A policy with this error is not analysed.",
+        acceptable=False,
+    ),
+    Code(
+        "unknown-name",
+        "error",
+        "A policy names an element or attribute that its schema lacks.",
+        """\
+A misspelt name in a deny rule would protect nothing. Names are case-sensitive, and include their
+prefix (`mml:math`). A `root` must also be an element that can be a document's root.""",
+        acceptable=False,
+    ),
+    Code(
+        "empty-rule",
+        "error",
+        "A rule, or a name in its list, matches no valid operation.",
+        """\
+An operation is valid when the document is valid both before and after it. A required child can
+never be deleted, and a fixed attribute never set. The message gives the reason, and points at the
+declaration. Remove the rule or the name.""",
+        acceptable=False,
+    ),
+    Code(
+        "conflicting-rules",
+        "error",
+        "One operation is spelled out as both allowed and denied.",
+        """\
+`deny` wins over a broader `allow`. But when both sides name the very same operation, with no glob
+and no field left out, one of them is a mistake. Remove it.""",
+        acceptable=False,
+    ),
+    Code(
+        "overridden-allow",
+        "warning",
+        "An allow rule grants nothing, because deny rules cover all of it.",
+        "Remove the rule, or narrow the deny rules with `except`.",
+    ),
+    Code(
+        "duplicate-rule",
+        "warning",
+        "A rule matches the same operations as an earlier one.",
+        "Remove one of the two.",
+    ),
+    Code(
+        "unused-except",
+        "warning",
+        "An `except` takes nothing out of its rule.",
+        "It matches none of its rule's operations, or only those that an earlier `except` took.",
+    ),
+    Code(
+        "unused-ignore",
+        "warning",
+        "An ignore comment accepts nothing.",
+        """\
+No finding with that code is reported at that rule. Remove the comment, so that it cannot hide a
+later one. A comment belongs on the rule that the diagnostic points at, or just above it.""",
+    ),
+    Code(
+        "schema-syntax",
+        "error",
+        "A schema is not well-formed, or not a valid DTD or XSD.",
+        "Its policies are not analysed. For a schema that only a scan found, this is a warning.",
+        acceptable=False,
+    ),
+    Code(
+        "unresolved-reference",
+        "error",
+        "A module, import, include or entity cannot be found.",
+        """\
+Reading on without it would give a smaller schema, and could hide a bypass. Nothing is ever
+fetched: keep a copy in the project, and map the public id or URL to it in a `catalog.xml`.""",
+        acceptable=False,
+    ),
+    Code(
+        "invalid-catalog",
+        "error",
+        "An XML catalog cannot be used.",
+        "The file is not well-formed, is no OASIS catalog, or has an incomplete entry.",
+        acceptable=False,
+    ),
+    Code(
+        "undeclared-child",
+        "warning",
+        "A content model names an element that is not declared.",
+        "No valid document holds that child, so the analysis leaves it out. Check its spelling.",
+    ),
+    Code(
+        "no-finite-instance",
+        "warning",
+        "An element can never be valid.",
+        """\
+Each way to fill it needs an undeclared child, or nests without end. The analysis leaves it out,
+along with whatever can occur only inside it.""",
+    ),
+    Code(
+        "non-deterministic",
+        "warning",
+        "A content model is not deterministic.",
+        """\
+In `((a, b) | (a, c))` an `a` can match two places, which XML forbids. xaclint analyses such a
+model exactly, but validators may refuse or misread it. Write `(a, (b | c))`.""",
+    ),
+    Code(
+        "not-modelled",
+        "warning",
+        "An XSD uses a feature that the analysis does not cover.",
+        """\
+The verdict holds for documents that do not rely on it: for a wildcard, those with no foreign
+content there. The message says what was left out.""",
+    ),
+    Code(
+        "unreadable-file",
+        "error",
+        "A file is missing, is no regular file, or cannot be decoded.",
+        """\
+Files are read as UTF-8 unless a byte-order mark, an XML declaration or a policy's `# coding:`
+comment says otherwise.""",
+        acceptable=False,
+    ),
+    Code(
+        "outside-project",
+        "error",
+        "A path leads out of the project.",
+        """\
+xaclint quotes source lines in public logs, so a repository's files cannot make it read anything
+outside that repository. If you trust the file, name it with `--allow-path`, or in a catalog of
+your own (`--catalog`, `XML_CATALOG_FILES`).""",
+        acceptable=False,
+    ),
+    Code(
+        "limit-exceeded",
+        "error",
+        "An input is larger or deeper than xaclint accepts.",
+        "The message names the limit. Each is far above what JATS, DocBook and DITA need.",
+        acceptable=False,
+    ),
+    Code(
+        "invalid-settings",
+        "error",
+        "A settings or baseline file cannot be used.",
+        "Nothing is checked, and the exit code is 2.",
+        acceptable=False,
+    ),
+    Code(
+        "unrepairable",
+        "error",
+        "No patch can be given.",
+        """\
+Rules marked `keep: true` form a route on their own, the patch failed the check that every patch
+gets, or a diff cannot carry the file's encoding. The message says which.""",
+        acceptable=False,
+    ),
+    Code(
+        "write-failed",
+        "error",
+        "A repaired policy could not be written.",
+        "The file changed after it was read, or cannot be replaced. The original is left whole.",
+        acceptable=False,
+    ),
+)
+CODES = {code.name: code for code in _CODES}
+
+
+def document(code: Code) -> str:
+    """A code's documentation, as Markdown."""
+    return f"## {code.name}\n\n{code.severity.capitalize()}. {code.summary}\n\n{code.help}\n"
