@@ -1,14 +1,14 @@
 """What must hold for any patch of any policy. The fuzzer checks these too."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import yaml
 
-from tests.patch.support import permissions_of, sample
+from tests.patch.support import permissions_of, replaced, sample
 from xaclint.files.source import Source
 from xaclint.operations.sets import intersect, subtract, unite
-from xaclint.patch.diff import changed_ranges
 from xaclint.patch.edit import rewrite
 from xaclint.patch.extend import make_total
 from xaclint.policy.comments import comments
@@ -25,12 +25,12 @@ def check_random_patch(rng, text, encoding="utf-8"):
     grant = (
         _choose(rng, before, subtract(space.valid, before.allowed)) if rng.random() < 0.4 else {}
     )
-    patched = rewrite(before, withdraw=withdraw, grant=grant, reason="Closes a bypass: #1.")
-    after = _check_text(before, patched)
+    patch = rewrite(before, withdraw=withdraw, grant=grant, reason="Closes a bypass: #1.")
+    after = _check_text(before, patch)
     assert after.allowed == unite([subtract(before.allowed, withdraw), grant])
     assert after.denied == unite([subtract(before.denied, grant), withdraw if before.total else {}])
-    assert (patched == text) == (not withdraw and not grant)
-    return patched
+    assert (patch.text == text) == (not withdraw and not grant)
+    return patch.text
 
 
 def check_random_extension(rng, text, encoding="utf-8"):
@@ -53,8 +53,9 @@ def _choose(rng, permissions, among):
     return sample(rng, permissions.space, among, rng.choice([0.05, 0.3, 0.9, 1]))
 
 
-def _check_text(before, patched):
+def _check_text(before, patch):
     source = before.policy.source
+    patched = patch.text
     after = permissions_of(patched, encoding=source.encoding)
     patched.encode(source.encoding)
     assert (after.default, after.policy.schema.text) == (
@@ -64,11 +65,20 @@ def _check_text(before, patched):
     assert _kept_rules(after) == _kept_rules(before)
     assert _reasons(after) <= _reasons(before) | {"Closes a bypass: #1."}
     assert _faults(after) <= _faults(before)
-    _check_lines(source.text, patched)
+    _check_edits(patch)
+    _check_lines(patch)
     return after
 
 
-def _check_lines(text, patched):
+def _check_edits(patch):
+    text = patch.source.text
+    offsets = [offset for edit in patch.edits for offset in (edit.start, edit.end)]
+    assert all(earlier <= later for earlier, later in pairwise([0, *offsets, len(text)]))
+    assert replaced(patch) == patch.text
+
+
+def _check_lines(patch):
+    text, patched = patch.source.text, patch.text
     if len(ends := set(re.findall(r"\r\n?|\n", text))) == 1:
         assert set(re.findall(r"\r\n?|\n", patched)) <= ends
     if text.endswith(("\r", "\n")):
@@ -80,9 +90,10 @@ def _check_lines(text, patched):
     )
     # A comment goes only with its line, so no line is left that merely lost its comment.
     commented = {code + comment for code, comment in old if code}
-    for span, replacement in changed_ranges(Source(Path(), text), patched):
-        if span.text.strip() in commented and len(replacement.splitlines()) == 1:
-            assert span.text.partition("#")[0].rstrip() != replacement.rstrip()
+    for replacement in patch.replacements():
+        removed = "".join(replacement.removed)
+        if removed.strip() in commented and len(replacement.added) == 1:
+            assert removed.partition("#")[0].rstrip() != replacement.added[0].rstrip()
 
 
 def _comments(text):

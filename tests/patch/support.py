@@ -1,5 +1,6 @@
 """A small schema, and what every patch of a policy for it must satisfy."""
 
+import re
 from functools import cache
 from pathlib import Path
 from textwrap import dedent
@@ -9,6 +10,7 @@ from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source
 from xaclint.operations.sets import parse_operation, unite
 from xaclint.operations.space import Grammar
+from xaclint.patch.model import Edit, Patch
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reader import read_policy
 from xaclint.schema.load import load_schema
@@ -43,6 +45,20 @@ def permissions_of(text, dtd=DTD, encoding="utf-8"):
     policy, errors = read_policy(Source(Path("p.xac.yaml"), text, encoding))
     assert not errors, (errors, text)
     return Permissions(policy, space_of(dtd))
+
+
+def replacing(source, text):
+    """A patch that puts `text` in place of all of `source`."""
+    return Patch(source, (Edit(0, len(source.text), text),))
+
+
+def replaced(patch):
+    """The text that a patch's whole-line replacements make."""
+    lines = re.findall(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", patch.source.text)
+    for each in reversed(patch.replacements()):
+        assert lines[each.line : each.end_line] == each.removed
+        lines[each.line : each.end_line] = each.added
+    return "".join(lines)
 
 
 def policy(body):

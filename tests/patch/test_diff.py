@@ -1,28 +1,32 @@
 import random
+import re
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from tests.patch.support import replaced
 from xaclint.files.decoding import decode_yaml
 from xaclint.files.diagnostics import InputError
 from xaclint.files.source import Source
-from xaclint.patch.diff import changed_ranges, display_diff, unified_diff
-from xaclint.patch.splice import Edit, apply_edits
+from xaclint.patch.diff import display_diff, unified_diff
+from xaclint.patch.model import Edit, Patch
 
 
 def check_applies(path, data, change):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(data)
     before = decode_yaml(path, data)
-    after = before.with_text(change(before.text))
-    diff = unified_diff(before, after.text)
+    patch = change(before)
+    after = before.with_text(patch.text)
+    diff = unified_diff(patch)
     subprocess.run(["git", "apply", "--whitespace=nowarn"], input=diff, check=True)
     assert path.read_bytes() == after.encode() != data
 
 
-def old_to_new(text):
-    return text.replace("old", "new é")
+def old_to_new(source):
+    edits = [Edit(*found.span(), "new é") for found in re.finditer("old", source.text)]
+    return Patch(source, tuple(edits))
 
 
 @pytest.mark.parametrize(
@@ -73,39 +77,58 @@ def test_a_symlink_is_patched_at_its_target(here):
     assert (here / "link.yaml").is_symlink()
 
 
+def test_a_byte_order_mark_outlives_the_first_line(here):
+    check_applies(here / "p.yaml", b"\xef\xbb\xbfa\nb\n", lambda s: Patch(s, (Edit(0, 2),)))
+
+
 @pytest.mark.parametrize("seed", range(25))
-def test_random_changes(here, seed):
+def test_random_edits(here, seed):
     rng = random.Random(seed)
-    old = [f"{rng.randrange(rng.choice([3, 500]))}\n" for _ in range(rng.randint(1, 60))]
-    new = [rng.choice(["", "x\n", line * 2]) if rng.random() < 0.15 else line for line in old]
-    new.insert(rng.randrange(len(new)), "y\n")
-    before, after = ("".join(lines)[: rng.choice([None, -1])] for lines in (old, new))
-    check_applies(here / "p.yaml", before.encode(), lambda _: after)
-    ranges = changed_ranges(Source(Path("p.yaml"), before), after)
-    assert apply_edits(before, (Edit(span.start, span.end, text) for span, text in ranges)) == after
+    text = "".join(rng.choices(["a", "b\n", "\n", "c\r\n", "\r"], k=rng.randint(8, 120)))
+    offsets = sorted(rng.choices(range(len(text) + 1), k=2 * rng.randint(1, 6)))
+    edits = [
+        Edit(start, min(end, start + 5), rng.choice(["", "x", "\n", "b\ny\n"]))
+        for start, end in zip(offsets[::2], offsets[1::2], strict=True)
+    ]
+    edits[0] = edits[0]._replace(text="z")
+    patch = Patch(Source(here / "p.yaml", text), tuple(edits))
+    check_applies(here / "p.yaml", text.encode(), lambda _: patch)
+    assert replaced(patch) == patch.text
 
 
-def test_thousands_of_scattered_changes_are_each_found():
-    lines = [f"- edit: e{number}\n" for number in range(20_000)]
-    ranges = changed_ranges(Source(Path("p"), "".join(lines)), "".join(lines[::2]))
-    assert [(span.text, text) for span, text in ranges] == [(line, "") for line in lines[1::2]]
+@pytest.mark.parametrize(
+    ("edits", "expected"),
+    [
+        ([Edit(0, 1, "a")], []),
+        ([Edit(2, 2, "x\n")], [(1, [], ["x\n"])]),
+        ([Edit(6, 6, "x\n")], [(3, [], ["x\n"])]),
+        ([Edit(1, 2)], [(0, ["a\n", "b\n"], ["ab\n"])]),
+        ([Edit(0, 0, "x"), Edit(1, 1, "y")], [(0, ["a\n"], ["xay\n"])]),
+        ([Edit(0, 1, "x"), Edit(2, 3, "y")], [(0, ["a\n", "b\n"], ["x\n", "y\n"])]),
+        ([Edit(0, 2), Edit(4, 6)], [(0, ["a\n"], []), (2, ["c\n"], [])]),
+    ],
+)
+def test_replacements_hold_just_the_lines_that_change(edits, expected):
+    patch = Patch(Source(Path("p"), "a\nb\nc\n"), tuple(edits))
+    assert patch.replacements() == expected
+    assert patch.changed_lines == sum(len(old) + len(new) for _, old, new in expected)
 
 
 def test_the_text_of_a_diff(here):
     before = Source(Path("p.yaml"), "1\n2\n3\n4\nold\n5")
     expected = "--- a/p.yaml\n+++ b/p.yaml\n@@ -2,5 +2,5 @@\n 2\n 3\n 4\n-old\n+new é\n 5\n"
     expected += "\\ No newline at end of file\n"
-    assert display_diff(before, old_to_new(before.text)) == expected
-    assert unified_diff(before, old_to_new(before.text)) == expected.encode()
-    assert unified_diff(before, before.text) == b""
+    assert display_diff(old_to_new(before)) == expected
+    assert unified_diff(old_to_new(before)) == expected.encode()
+    assert unified_diff(Patch(before)) == b""
 
 
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-32"])
 def test_wide_encodings_need_write(encoding):
     before = decode_yaml(Path("p.yaml"), "old\n".encode(encoding))
     with pytest.raises(InputError) as refusal:
-        unified_diff(before, "new\n")
+        unified_diff(old_to_new(before))
     (fault,) = refusal.value.diagnostics
     assert fault.code == "unrepairable"
     assert "--write" in fault.notes[0]
-    assert display_diff(before, "new\n").endswith("-old\n+new\n")
+    assert display_diff(old_to_new(before)).endswith("-old\n+new é\n")

@@ -19,7 +19,8 @@ DELETE = "delete paper in track"
 
 def patch(text, *withdraw, grant=(), reason="Why not.", encoding="utf-8"):
     before = permissions_of(text, encoding=encoding)
-    return rewrite(before, withdraw=operations(*withdraw), grant=operations(*grant), reason=reason)
+    withdraw, grant = operations(*withdraw), operations(*grant)
+    return rewrite(before, withdraw=withdraw, grant=grant, reason=reason).text
 
 
 def side_by_side(table):
@@ -243,7 +244,7 @@ def test_any_reason_reads_back(start, reason):
 def test_most_lines_counts_removed_and_added_lines():
     before = permissions_of(policy("allow: [{delete: [paper, talk], in: track}]"))
     assert rewrite(before, withdraw=operations(DELETE), reason="", most_lines=1) is None
-    assert "[talk]" in rewrite(before, withdraw=operations(DELETE), reason="", most_lines=2)
+    assert "[talk]" in rewrite(before, withdraw=operations(DELETE), reason="", most_lines=2).text
 
 
 def test_a_long_patch_is_given_up_before_any_rule_is_made(monkeypatch):
@@ -251,7 +252,7 @@ def test_a_long_patch_is_given_up_before_any_rule_is_made(monkeypatch):
     dtd = f"<!ELEMENT r ({'|'.join(names)})>" + "".join(f"<!ELEMENT {n} EMPTY>" for n in names)
     before = permissions_of(HEAD + "default: allow\n", dtd)
     withdraw = sample(random.Random(0), before.space, before.allowed, 0.5)
-    patched = rewrite(before, withdraw=withdraw, reason="")
+    patched = rewrite(before, withdraw=withdraw, reason="").text
     assert permissions_of(patched, dtd).denied == withdraw
     assert max(map(len, patched.splitlines())) <= 100
     monkeypatch.delattr(edit, "compress")
@@ -269,7 +270,7 @@ def test_sealing_docbook_takes_two_rules(corpus):
     removals = {name: g.rectangle(g.vertices(holders), g.children | 1) for name, g in grids.items()}
     before = Permissions(writer, space)
     withdraw = intersect(removals, before.allowed)
-    text = rewrite(before, withdraw=withdraw, reason="Seals.", most_lines=50)
+    text = rewrite(before, withdraw=withdraw, reason="Seals.", most_lines=50).text
     sealed, _ = read_policy(writer.source.with_text(text))
     assert [rule.verb for rule in sealed.deny] == ["edit", "delete", "replace"]
     assert Permissions(sealed, space).allowed == subtract(before.allowed, withdraw)

@@ -5,7 +5,7 @@ TITLE = operations("edit title")
 
 
 def total(text, *additions):
-    return make_total(permissions_of(text), additions, {})
+    return make_total(permissions_of(text), additions, {}).text
 
 
 def test_additions_follow_the_rules_under_their_comments():

@@ -3,6 +3,7 @@ import os
 
 import pytest
 
+from tests.patch.support import replacing
 from xaclint.files.access import Access
 from xaclint.files.decoding import decode_yaml
 from xaclint.files.diagnostics import InputError
@@ -16,7 +17,7 @@ def saved(path, data=b"old\n"):
 
 def refusal(before, text, folder):
     with pytest.raises(InputError) as caught:
-        write_file(before, text, Access([folder], [folder.parent]))
+        write_file(replacing(before, text), Access([folder], [folder.parent]))
     (fault,) = caught.value.diagnostics
     assert fault.code == "write-failed"
     return fault.message
@@ -27,7 +28,7 @@ def test_keeps_encoding_and_mode(here, encoding):
     path = here / "p.yaml"
     before = saved(path, "old é\r\n".encode(encoding))
     path.chmod(0o640)
-    write_file(before, "new é\r\n", Access([here]))
+    write_file(replacing(before, "new é\r\n"), Access([here]))
     assert path.read_bytes() == "new é\r\n".encode(encoding)
     assert path.stat().st_mode & 0o777 == 0o640
     assert os.listdir() == ["p.yaml"]
@@ -35,7 +36,7 @@ def test_keeps_encoding_and_mode(here, encoding):
 
 def test_keeps_a_symlink(here):
     (here / "link").symlink_to("real")
-    write_file(saved(here / "link"), "new\n", Access([here]))
+    write_file(replacing(saved(here / "link"), "new\n"), Access([here]))
     assert (here / "link").is_symlink()
     assert (here / "real").read_text() == "new\n"
 

@@ -5,7 +5,9 @@ import pytest
 
 from tests.corpus import LEAKING
 from tests.oracle import generate, model, references
+from tests.patch.support import replacing
 from tests.support import CASES, FIXTURES, case, diagnostics, git, leaves, run, verdicts, write
+from xaclint.files.source import Source
 from xaclint.repair import fix
 from xaclint.repair.options import STRATEGIES
 
@@ -165,7 +167,8 @@ def test_auto_seals_when_the_minimum_is_unreadable_and_names_the_cost(corpus):
 def test_a_patch_that_fails_its_check_is_never_shown(here, monkeypatch, damage):
     policy = copy_here(FIXTURES / "conference") / "policy.xac.yaml"
     text = policy.read_text()
-    monkeypatch.setattr(fix, "rewrite", lambda *_, **__: damage(text))
+    patch = replacing(Source(policy, text), damage(text))
+    monkeypatch.setattr(fix, "rewrite", lambda *_, **__: patch)
     for arguments in ([], ["--write"]):
         result = run("repair", *arguments)
         assert (result.code, result.out, policy.read_text()) == (1, "", text)

@@ -1,102 +1,125 @@
-"""The difference between a file and its new text, as git and other tools take it."""
+"""A patch as a unified diff, which git and other tools can apply."""
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
 
 from xaclint.files.access import real_path
 from xaclint.files.diagnostics import InputError, error
-from xaclint.files.source import Source, Span, display_path
-from xaclint.patch.compare import Change, compare
+from xaclint.files.source import Source, display_path
+from xaclint.patch.model import Edit, Patch, Replacement
 
-_CONTEXT = 3
+_CONTEXT_LINES = 3
+# git ends a line at LF alone.
+_GIT_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_NEEDS_QUOTES = re.compile(r'["\\]| $')
 
 
-def unified_diff(before: Source, after_text: str) -> bytes:
-    """A patch for `git apply` in the current folder, in the file's own encoding."""
-    if before.encoding.startswith(("utf-16", "utf-32")):
-        message = f"a diff cannot carry a change to a file in {before.encoding[:6].upper()}"
+def unified_diff(patch: Patch) -> bytes:
+    """A diff for `git apply` in the current folder, in the file's own encoding."""
+    source = patch.source
+    if source.encoding.startswith(("utf-16", "utf-32")):
+        message = f"a diff cannot carry a change to a file in {source.encoding[:6].upper()}"
         note = "help: use --write to repair the file in place, or save it as UTF-8"
-        raise InputError(error("unrepairable", message, before.span(), note))
-    # Latin-1 gives each byte a character of its own, so that bytes can be compared as text.
-    old, new = (each.encode().decode("latin-1") for each in (before, before.with_text(after_text)))
-    hunks = _hunks(old, new)
-    return _header(before).encode() + hunks.encode("latin-1") if hunks else b""
+        raise InputError(error("unrepairable", message, source.span(), note))
+    hunks = _hunks(patch)
+    if not hunks:
+        return b""
+    return _header(source).encode() + hunks.encode(source.encoding)
 
 
-def display_diff(before: Source, after_text: str) -> str:
-    """The same patch as text, whatever the file's encoding."""
-    mark = "\ufeff" if before.bom and before.encoding == "utf-8" else ""
-    hunks = _hunks(mark + before.text, mark + after_text)
-    return _header(before) + hunks if hunks else ""
-
-
-def changed_ranges(before: Source, after_text: str) -> list[tuple[Span, str]]:
-    """Runs of whole lines, in order, each with the text that takes its place."""
-    old, new = _lines(before.text), _lines(after_text)
-    starts = [*before.line_starts, len(before.text)]
-    return [
-        (before.span(starts[was.start], starts[was.stop]), "".join(new[now.start : now.stop]))
-        for was, now in compare(old, new)
-    ]
-
-
-def changed_lines(before: Source, after_text: str) -> int:
-    """How many lines are removed and added."""
-    changes = compare(_lines(before.text), _lines(after_text))
-    return sum(len(old) + len(new) for old, new in changes)
-
-
-def _lines(text: str) -> list[str]:
-    return re.findall(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+", text)
+def display_diff(patch: Patch) -> str:
+    """The same diff as text, whatever the file's encoding."""
+    hunks = _hunks(patch)
+    if not hunks:
+        return ""
+    return _header(patch.source) + hunks
 
 
 def _header(source: Source) -> str:
     # git patches a symlink's own text and will not go through a linked folder.
     path = display_path(real_path(source.path))
-    return f"--- {_quote('a/' + path)}\n+++ {_quote('b/' + path)}\n"
+    return f"--- {_quoted('a/' + path)}\n+++ {_quoted('b/' + path)}\n"
 
 
-def _quote(path: str) -> str:
-    if path.isprintable() and not re.search(r'["\\]| $', path):
-        return path + "\t" if " " in path else path
-    escaped = (
-        chr(byte) if 32 <= byte < 127 and byte not in b'"\\' else f"\\{byte:03o}"
-        for byte in os.fsencode(path)
-    )
-    return f'"{"".join(escaped)}"'
+def _quoted(path: str) -> str:
+    """A path as git writes it in a header."""
+    if not path.isprintable() or _NEEDS_QUOTES.search(path):
+        return '"' + "".join(map(_escaped, os.fsencode(path))) + '"'
+    if " " in path:
+        return path + "\t"
+    return path
 
 
-def _hunks(before: str, after: str) -> str:
-    # git ends a line at LF alone.
-    old, new = (re.findall(r"[^\n]*\n|[^\n]+", text) for text in (before, after))
-    groups: list[list[Change]] = []
-    for change in compare(old, new):
-        if groups and change.old.start - groups[-1][-1].old.stop <= 2 * _CONTEXT:
-            groups[-1].append(change)
+def _escaped(byte: int) -> str:
+    if 32 <= byte < 127 and byte not in b'"\\':
+        return chr(byte)
+    return f"\\{byte:03o}"
+
+
+def _hunks(patch: Patch) -> str:
+    patch = _with_byte_order_mark(patch)
+    old_lines = _GIT_LINE.findall(patch.source.text)
+    rows = []
+    growth = 0
+    for group in _sharing_context(patch.replacements(_GIT_LINE)):
+        rows += _hunk(old_lines, group, growth)
+        growth += _growth(group)
+    return "".join(map(_ended, rows))
+
+
+def _with_byte_order_mark(patch: Patch) -> Patch:
+    """The patch as git sees it: a UTF-8 byte-order mark is part of the first line."""
+    source = patch.source
+    if not source.bom or source.encoding != "utf-8":
+        return patch
+    shifted = tuple(Edit(edit.start + 1, edit.end + 1, edit.text) for edit in patch.edits)
+    return Patch(Source(source.path, "\ufeff" + source.text), shifted)
+
+
+def _sharing_context(replacements: Iterable[Replacement]) -> list[list[Replacement]]:
+    """Groups the replacements whose lines of context meet, and which so make one hunk."""
+    groups: list[list[Replacement]] = []
+    for replacement in replacements:
+        if groups and replacement.line - groups[-1][-1].end_line <= 2 * _CONTEXT_LINES:
+            groups[-1].append(replacement)
         else:
-            groups.append([change])
-    return "".join(
-        line if line.endswith("\n") else line + "\n\\ No newline at end of file\n"
-        for group in groups
-        for line in _hunk(old, new, group)
-    )
+            groups.append([replacement])
+    return groups
 
 
-def _hunk(old: list[str], new: list[str], changes: list[Change]) -> Iterator[str]:
-    first, last = changes[0], changes[-1]
-    above, below = min(_CONTEXT, first.old.start), min(_CONTEXT, len(old) - last.old.stop)
-    was = _range(first.old.start - above, last.old.stop + below)
-    now = _range(first.new.start - above, last.new.stop + below)
-    yield f"@@ -{was} +{now} @@\n"
-    at = first.old.start - above
-    for removed, added in changes:
-        yield from (" " + line for line in old[at : removed.start])
-        yield from ("-" + old[number] for number in removed)
-        yield from ("+" + new[number] for number in added)
-        at = removed.stop
-    yield from (" " + line for line in old[at : at + below])
+def _growth(replacements: Iterable[Replacement]) -> int:
+    """How many lines longer the replacements make the file."""
+    return sum(len(each.added) - len(each.removed) for each in replacements)
 
 
-def _range(start: int, stop: int) -> str:
-    return f"{start + (stop > start)},{stop - start}"
+def _hunk(old_lines: Sequence[str], group: Sequence[Replacement], growth_above: int) -> list[str]:
+    start = max(group[0].line - _CONTEXT_LINES, 0)
+    end = min(group[-1].end_line + _CONTEXT_LINES, len(old_lines))
+    old_range = _range(start, end - start)
+    new_range = _range(start + growth_above, end - start + _growth(group))
+    rows = [f"@@ -{old_range} +{new_range} @@\n"]
+    shown_to = start
+    for replacement in group:
+        rows += _marked(" ", old_lines[shown_to : replacement.line])
+        rows += _marked("-", replacement.removed)
+        rows += _marked("+", replacement.added)
+        shown_to = replacement.end_line
+    return rows + _marked(" ", old_lines[shown_to:end])
+
+
+def _range(start: int, length: int) -> str:
+    # A range is named by its first line, from 1, and an empty one by the line before it.
+    if length == 0:
+        return f"{start},0"
+    return f"{start + 1},{length}"
+
+
+def _marked(mark: str, lines: Iterable[str]) -> list[str]:
+    return [mark + line for line in lines]
+
+
+def _ended(row: str) -> str:
+    if row.endswith("\n"):
+        return row
+    return row + "\n\\ No newline at end of file\n"

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 from xaclint.operations.sets import Operations, equal_sets, intersect, subtract, unite
 from xaclint.operations.space import Space
-from xaclint.patch.diff import changed_lines
 from xaclint.patch.editor import apply_revision
 from xaclint.patch.estimate import fewest_lines
+from xaclint.patch.model import Patch
 from xaclint.patch.prune import prune
 from xaclint.patch.render import Value
 from xaclint.patch.revision import Children, Revision
@@ -29,12 +29,12 @@ def rewrite(
     grant: Operations = _NOTHING,
     reason: str,
     most_lines: int | None = None,
-) -> str | None:
-    """The text in which just these operations change. `reason` goes on each new deny rule.
+) -> Patch | None:
+    """The patch that changes just these operations. `reason` goes on each new deny rule.
 
     None when the patch would add and remove more than `most_lines` lines.
     """
-    space, source = permissions.space, permissions.policy.source
+    space = permissions.space
 
     def write(wanted: Operations, spare: Operations) -> list[dict[str, Value]]:
         if most_lines is not None and fewest_lines(space, wanted, spare) > most_lines:
@@ -46,8 +46,8 @@ def rewrite(
         revision = _plan(permissions, withdraw, grant, " ".join(reason.split()), write)
     except _TooLongError:
         return None
-    text = apply_revision(permissions.policy, revision)
-    return None if most_lines is not None and changed_lines(source, text) > most_lines else text
+    patch = apply_revision(permissions.policy, revision)
+    return None if most_lines is not None and patch.changed_lines > most_lines else patch
 
 
 def _plan(

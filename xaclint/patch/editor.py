@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from xaclint.patch.layout import Addition, Layout, continuation, skip_gap
+from xaclint.patch.model import Patch
 from xaclint.patch.render import Value, block_items, fill, flow_words
 from xaclint.patch.revision import Revision, revised
 from xaclint.patch.splice import Splicer
@@ -16,7 +17,7 @@ from xaclint.policy.tree import Node, content_start, fields, parse, walk
 _RANK = {key: rank for rank, key in enumerate(("<<", *POLICY_KEYS, *RULE_KEYS))}
 
 
-def apply_revision(policy: Policy, revision: Revision) -> str:
+def apply_revision(policy: Policy, revision: Revision) -> Patch:
     """The policy must have been read without errors, so that its rules are its YAML's items."""
     root, _ = parse(policy.source)
     assert root
@@ -24,7 +25,7 @@ def apply_revision(policy: Policy, revision: Revision) -> str:
     editor.revise(root, revision)
     editor.rehome_anchors(root)
     editor.drop_stranded_ignores(policy)
-    return editor.splicer.result()
+    return editor.splicer.patch()
 
 
 class _Editor:
@@ -143,9 +144,9 @@ class _Editor:
             lost = target is not None and (target.start, target.end) in removed
             stranded[at] = stranded.get(at, True) and lost
         for at in [at for at, lost in stranded.items() if lost]:
-            start, end = self.splicer.code_range(self.splicer.line(at))
-            if start == end:
-                self.splicer.drop_line(at)
+            line = self.splicer.line(at)
+            if self.splicer.yaml_on(line).is_empty:
+                self.splicer.drop_line(line)
 
 
 def _place(node: Node) -> tuple[int, int]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from xaclint.operations.sets import Operations, subtract, unite
 from xaclint.patch.editor import apply_revision
+from xaclint.patch.model import Patch
 from xaclint.patch.render import Comment, Value
 from xaclint.patch.revision import Children, Revision
 from xaclint.patch.rules import compress
@@ -12,7 +13,7 @@ from xaclint.policy.permissions import Permissions
 
 def make_total(
     permissions: Permissions, additions: Sequence[tuple[str, Operations]], spare: Operations
-) -> str:
+) -> Patch:
     """Adds `default: deny`, and allow rules for each addition under its comment.
 
     The new rules may also cover `spare`. What is granted by then is not granted again.

@@ -115,8 +115,8 @@ class Layout:
 
     def _has_own_lines(self, entry: Entry) -> bool:
         splicer = self.splicer
-        first = splicer.code_range(splicer.line(entry.start))[0]
-        last = splicer.code_range(splicer.line(entry.end))[1]
+        first = splicer.yaml_on(splicer.line(entry.start)).start
+        last = splicer.yaml_on(splicer.line(entry.end)).end
         if entry.comma is not None and entry.comma > last:
             return False
         return first == entry.start and splicer.text[entry.end : last].strip() in ("", ",")

@@ -26,7 +26,7 @@ def complete(permissions: Permissions) -> str:
     if not last.consistent:
         raise InputError(_no_extension(permissions, last))
     additions = [(_comment(permissions, each), each.operations) for each in implied]
-    text = make_total(permissions, additions, last.allowed)
+    text = make_total(permissions, additions, last.allowed).text
     expected = (last.allowed, subtract(last.space.valid, last.allowed))
     reread(permissions, text, expected, Tolerance())
     return text

@@ -33,14 +33,14 @@ def repair_all(
         try:
             fix = checked.repair(options)
             real, patch = real_path(source.path), b""
-            if real in texts and texts[real] != fix.text:
+            if real in texts and texts[real] != fix.patch.text:
                 message = "this file is also a policy under another name, with another repair"
                 raise InputError(error("unrepairable", message, source.span()))
             if real not in texts and write:
-                write_file(source, fix.text, workspace.access(source.path.parent))
+                write_file(fix.patch, workspace.access(source.path.parent))
             elif real not in texts:
-                patch = unified_diff(source, fix.text)
-            texts[real] = fix.text
+                patch = unified_diff(fix.patch)
+            texts[real] = fix.patch.text
             yield Repaired(checked, fix, patch)
         except InputError as fault:
             yield Repaired(checked, faults=fault.diagnostics)

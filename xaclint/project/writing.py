@@ -9,10 +9,13 @@ from pathlib import Path
 from xaclint.files.access import Access, real_path
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.source import Source
+from xaclint.patch.model import Patch
 
 
-def write_file(before: Source, after_text: str, access: Access) -> None:
+def write_file(patch: Patch, access: Access) -> None:
     """Writes to the file that a symlink leads to, and so keeps the link."""
+    before = patch.source
+    after_text = patch.text
     target = real_path(before.path)
     if not access.in_project(target):
         raise _refusal(before, "it leads outside the project", "repair the file where it lives")

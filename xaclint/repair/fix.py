@@ -7,8 +7,8 @@ from typing import NamedTuple
 from xaclint.analysis.consistency import Analysis
 from xaclint.files.diagnostics import InputError, error
 from xaclint.operations.sets import Operations, size, subtract, unite
-from xaclint.patch.diff import changed_lines
 from xaclint.patch.edit import rewrite
+from xaclint.patch.model import Patch
 from xaclint.policy.binding import bind
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reader import read_policy
@@ -32,10 +32,9 @@ class Fix(NamedTuple):
     withdrawn: Operations
     granted: Operations
     lower_bound: int
-    text: str
-    """The whole repaired policy."""
+    patch: Patch
     permissions: Permissions
-    """As read from `text`."""
+    """As read from the patched text."""
     analysis: Analysis
 
     @property
@@ -46,7 +45,7 @@ class Fix(NamedTuple):
 class _Draft(NamedTuple):
     strategy: str
     withdrawal: Withdrawal
-    text: str
+    patch: Patch
     lines: int
     """Those that the patch adds or removes."""
 
@@ -60,8 +59,9 @@ def make_fix(
     if options.strategy == "grant":
         # New grants can open new routes to what was accepted, so that is granted as well.
         granted, accepted = grant(analysis), Tolerance()
-        text = rewrite(permissions, grant=granted, reason=_REASON) or ""
-        draft = _Draft("grant", Withdrawal({}, 0, {}), text, 0)
+        patch = rewrite(permissions, grant=granted, reason=_REASON)
+        assert patch is not None  # only a limit on its lines can stop it
+        draft = _Draft("grant", Withdrawal({}, 0, {}), patch, 0)
     else:
         draft = drafter.auto() if options.strategy == "auto" else drafter.whole(options.strategy)
     withdrawn, lower_bound, _ = draft.withdrawal
@@ -69,9 +69,9 @@ def make_fix(
     expected = unite([subtract(permissions.allowed, withdrawn), granted])
     denied = subtract(permissions.denied, granted)
     denied = unite([denied, withdrawn]) if permissions.total else denied
-    after, verdict = reread(permissions, draft.text, (expected, denied), accepted)
+    after, verdict = reread(permissions, draft.patch.text, (expected, denied), accepted)
     lower_bound = lower_bound if accepted.exact else min(lower_bound, 1)
-    return Fix(draft.strategy, withdrawn, granted, lower_bound, draft.text, after, verdict)
+    return Fix(draft.strategy, withdrawn, granted, lower_bound, draft.patch, after, verdict)
 
 
 def reread(
@@ -135,11 +135,12 @@ class _Drafter(NamedTuple):
         self, strategy: str, withdrawal: Withdrawal, most_lines: int | None = None
     ) -> _Draft | None:
         operations = withdrawal.operations
-        text = rewrite(self.permissions, withdraw=operations, reason=_REASON, most_lines=most_lines)
-        if text is None:
+        patch = rewrite(
+            self.permissions, withdraw=operations, reason=_REASON, most_lines=most_lines
+        )
+        if patch is None:
             return None
-        lines = changed_lines(self.permissions.policy.source, text)
-        return _Draft(strategy, withdrawal, text, lines)
+        return _Draft(strategy, withdrawal, patch, patch.changed_lines)
 
     def _tidiest(self, draft: _Draft) -> _Draft:
         """Among equally small repairs: the shorter patch, then deletes rather than inserts."""

@@ -108,7 +108,7 @@ def _repair(result: "Repaired", strategy: str) -> RepairData:
         "granted": size(fix.granted) if fix else 0,
         "lower_bound": fix.lower_bound if fix else 0,
         "minimum": fix.minimum if fix else True,
-        "patch": display_diff(source, fix.text) if fix else "",
+        "patch": display_diff(fix.patch) if fix else "",
     }
 
 

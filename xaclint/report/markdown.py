@@ -76,7 +76,7 @@ def _policy(checked: Checked) -> str:
         return ""
     parts = [f"### {_escape(checked.source.name)}", *map(_prose, sentences)]
     if checked.fix:
-        parts.append(_block("diff", display_diff(checked.source, checked.fix.text)))
+        parts.append(_block("diff", display_diff(checked.fix.patch)))
     return "\n\n".join(parts)
 
 

@@ -16,7 +16,7 @@ def render(run: Run, screen: Screen) -> bytes:
             if isinstance(fix, InputError):
                 raise fix
             if fix:
-                patches[real_path(source.path)] = unified_diff(source, fix.text)
+                patches[real_path(source.path)] = unified_diff(fix.patch)
         except InputError as fault:
             comments.append(f"# {visible(str(fault))}\n".encode())
     return b"".join([*comments, *patches.values()])

@@ -6,7 +6,7 @@ from typing import Any
 from urllib.parse import quote
 
 from xaclint.files.source import Span
-from xaclint.patch.diff import changed_ranges
+from xaclint.patch.model import Patch
 from xaclint.project.codes import CODES, Code
 from xaclint.project.results import Checked, Finding, Run
 from xaclint.report.data import dumps
@@ -67,13 +67,21 @@ def _result(finding: Finding, fingerprint: str, fixes: list[Json]) -> Json:
 def _fixes(checked: Checked) -> list[Json]:
     if checked.fix is None:
         return []
-    replacements = [
-        {"deletedRegion": _region(span), "insertedContent": {"text": text}}
-        for span, text in changed_ranges(checked.source, checked.fix.text)
-    ]
+    replacements = _replacements(checked.fix.patch)
     change = {"artifactLocation": _artifact(checked.source.span()), "replacements": replacements}
     description = _message(f"Close every route in this policy ({checked.fix.strategy} repair)")
     return [{"description": description, "artifactChanges": [change]}]
+
+
+def _replacements(patch: Patch) -> list[Json]:
+    source = patch.source
+    line_starts = [*source.line_starts, len(source.text)]
+    replacements = []
+    for each in patch.replacements():
+        deleted = source.span(line_starts[each.line], line_starts[each.end_line])
+        inserted = {"text": "".join(each.added)}
+        replacements.append({"deletedRegion": _region(deleted), "insertedContent": inserted})
+    return replacements
 
 
 def _message(*lines: str) -> Json:

@@ -58,7 +58,7 @@ def _policy(checked: Checked, width: int | None) -> Iterator[Line]:
     if checked.fix:
         from xaclint.patch.diff import display_diff
 
-        rows = display_diff(checked.source, checked.fix.text).removesuffix("\n").split("\n")
+        rows = display_diff(checked.fix.patch).removesuffix("\n").split("\n")
         command = f"xaclint repair {shlex.quote(name)}"
         if len(rows) <= _LONGEST_PATCH:
             yield Line()
