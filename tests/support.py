@@ -66,7 +66,7 @@ def found(*arguments):
 
 
 def permissions_of(path):
-    return Workspace([Path(path)]).permissions()
+    return Workspace([Path(path)], working_folder=Path.cwd()).permissions()
 
 
 def verdicts(policy):

@@ -33,8 +33,9 @@ def check(
     from xaclint.project.baseline import read_baseline
     from xaclint.report.data import check_data
 
-    accepted = read_baseline(Path(baseline)) if baseline else None
-    return check_data(checking.check(_workspace(paths, catalogs, allow_paths, cache), accepted))
+    workspace = _workspace(paths, catalogs, allow_paths, cache)
+    accepted = read_baseline(Path(baseline), workspace.working_folder) if baseline else None
+    return check_data(checking.check(workspace, accepted))
 
 
 def repair(
@@ -60,7 +61,7 @@ def repair(
     if justifications < 1 or effort < 0:
         raise UsageError("`justifications` must be 1 or more, and `effort` 0 or more")
     workspace = _workspace(paths, catalogs, allow_paths, cache)
-    accepted = read_baseline(Path(baseline)) if baseline else None
+    accepted = read_baseline(Path(baseline), workspace.working_folder) if baseline else None
     run = checking.check(workspace, accepted, scanned_schemas=False)
     results = list(
         repair_all(workspace, run, Options(strategy, justifications, effort), write=write)
@@ -99,4 +100,6 @@ def _workspace(paths: Paths, catalogs: Paths, allowed: Paths, cache: bool) -> "W
     def listed(given: Paths) -> list[Path]:
         return [Path(given)] if isinstance(given, str | PathLike) else [*map(Path, given)]
 
-    return Workspace(listed(paths), listed(catalogs), listed(allowed), use_cache=cache)
+    return Workspace(
+        listed(paths), listed(catalogs), listed(allowed), working_folder=Path.cwd(), use_cache=cache
+    )

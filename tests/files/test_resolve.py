@@ -158,7 +158,7 @@ def test_the_order_of_catalogs(project, monkeypatch):
     def winner():
         user = list(project.glob("user.xml"))
         named = [(path, None) for path in project.glob("policy.xml")]
-        resolver = Resolver(Access([project]), user, named)
+        resolver = Resolver(Access([project], (), Path.cwd()), user, named)
         return list(
             load_schema(resolver.open_entry("dtd/main.dtd", project, None), resolver).elements
         )
@@ -187,7 +187,7 @@ def test_a_named_catalog_must_be_one(project, name, code):
 
 @pytest.mark.parametrize("reference", [PUBLIC, URL + "box.dtd"])
 def test_an_entry_by_identifier(project, reference):
-    resolver = Resolver(Access([project]))
+    resolver = Resolver(Access([project], (), Path.cwd()))
     assert resolver.locate_entry(reference, project, None) == project.parent / "library/box.dtd"
     schema = load_schema(resolver.open_entry(reference, project, None), resolver)
     assert list(schema.elements) == ["lid"]
@@ -202,7 +202,9 @@ def test_an_entry_by_identifier(project, reference):
     ],
 )
 def test_an_unresolved_identifier_shows_the_entry_to_add(project, reference, entry):
-    fault = refusal(Resolver(Access([project])).open_entry, reference, project, None)
+    fault = refusal(
+        Resolver(Access([project], (), Path.cwd())).open_entry, reference, project, None
+    )
     assert fault.code == "unresolved-reference"
     assert entry in fault.notes[0]
 
@@ -223,7 +225,7 @@ def test_a_module_in_the_wrong_case(project):
 
 def test_touched_holds_what_was_looked_for_even_after_a_failure(project):
     write(project, {"dtd/main.dtd": module("gone.mod")})
-    resolver = Resolver(Access([project]))
+    resolver = Resolver(Access([project], (), Path.cwd()))
     refusal(load_schema, resolver.open_entry("dtd/main.dtd", project, None), resolver)
     names = ["dtd/main.dtd", "dtd/gone.mod", "dtd/catalog.xml", "catalog.xml"]
     assert resolver.touched >= {project / name for name in names}

@@ -16,7 +16,7 @@ from xaclint.patch.model import Edit, Patch
 def check_applies(path, data, change):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(data)
-    before = decode_yaml(path, data)
+    before = decode_yaml(path, data, Path.cwd())
     patch = change(before)
     after = before.with_text(patch.text)
     diff = unified_diff(patch)
@@ -91,7 +91,7 @@ def test_random_edits(here, seed):
         for start, end in zip(offsets[::2], offsets[1::2], strict=True)
     ]
     edits[0] = edits[0]._replace(text="z")
-    patch = Patch(Source(here / "p.yaml", text), tuple(edits))
+    patch = Patch(Source(Path("p.yaml"), text), tuple(edits))
     check_applies(here / "p.yaml", text.encode(), lambda _: patch)
     assert replaced(patch) == patch.text
 

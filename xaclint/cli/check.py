@@ -11,7 +11,6 @@ from xaclint.cli.inputs import workspace
 from xaclint.cli.progress import progress
 from xaclint.cli.streams import emit, save, say, screen
 from xaclint.files.diagnostics import UsageError
-from xaclint.files.source import display_path
 from xaclint.files.wording import count
 from xaclint.project import checking
 from xaclint.project.results import Run
@@ -30,13 +29,13 @@ def check(options: Namespace) -> bool:
     if options.baseline:
         from xaclint.project.baseline import read_baseline
 
-        baseline = read_baseline(options.baseline)
+        baseline = read_baseline(options.baseline, options.working_folder)
     with progress():
         run = checking.check(opened, baseline)
         report = _render(options.format, run, screen(sys.stdout, options.color))
         files = [(path, _render(name, run, Screen())) for name, path in options.report]
     for path, text in files:
-        save(path, text)
+        save(path, text, options.working_folder)
     emit(report)
     if options.format in ("concise", "github") or (
         options.format != "terminal" and not run.policies
@@ -65,13 +64,14 @@ def _write_baseline(opened: Workspace, path: Path, color: str) -> None:
     from xaclint.project.baseline import Baseline, read_baseline
 
     # Reading it first keeps what it says of other policies, and spares a file that is no baseline.
-    old = (
-        read_baseline(path) if os.path.lexists(path) and _has_content(path) else Baseline(path, [])
-    )
+    if os.path.lexists(path) and _has_content(path):
+        old = read_baseline(path, opened.working_folder)
+    else:
+        old = Baseline(opened.working_folder / path, [])
     run = checking.check(opened)
     new = old.updated(run.findings, [checked.source.path for checked in run.checked])
-    save(path, new.text())
-    say([f"Wrote {count(len(new.entries), 'finding')} to `{display_path(path)}`."], color)
+    save(path, new.text(), opened.working_folder)
+    say([f"Wrote {count(len(new.entries), 'finding')} to `{opened.name_of(path)}`."], color)
 
 
 def _has_content(path: Path) -> bool:

@@ -2,7 +2,6 @@
 
 import sys
 from argparse import Namespace
-from pathlib import Path
 
 from xaclint.analysis import explanation
 from xaclint.cli.inputs import workspace
@@ -23,7 +22,7 @@ def explain(options: Namespace) -> bool:
     permissions = workspace(options, options.policy).permissions()
     found = explanation.explain(permissions, " ".join(options.operation))
     if options.out and found.attack:
-        _save_documents(explain_data(found), options.out, options.color)
+        _save_documents(explain_data(found), options)
     if options.format == "json":
         emit(dumps(explain_data(found)))
     elif options.format == "xquery" and found.attack:
@@ -36,9 +35,10 @@ def explain(options: Namespace) -> bool:
     return found.verdict == "yes"
 
 
-def _save_documents(data: ExplainReport, folder: Path, color: str) -> None:
+def _save_documents(data: ExplainReport, options: Namespace) -> None:
     steps = {f"step-{number}": step["document"] for number, step in enumerate(data["steps"], 1)}
     documents = {"before": data["before"], **steps, "after": data["after"]}
     for name, text in documents.items():
-        save(folder / f"{name}.xml", f"{text}\n")
-    say([f"Wrote {count(len(documents), 'document')} to `{display_path(folder)}`."], color)
+        save(options.out / f"{name}.xml", f"{text}\n", options.working_folder)
+    folder = display_path(options.out, options.working_folder)
+    say([f"Wrote {count(len(documents), 'document')} to `{folder}`."], options.color)

@@ -8,11 +8,16 @@ from xaclint.project.workspace import Workspace, is_identifier
 
 
 def workspace(options: Namespace, *paths: Path) -> Workspace:
-    use_cache = not options.no_cache
-    return Workspace(paths or [Path()], options.catalog, options.allow_path, use_cache=use_cache)
+    return Workspace(
+        paths or [Path()],
+        options.catalog,
+        options.allow_path,
+        working_folder=options.working_folder,
+        use_cache=not options.no_cache,
+    )
 
 
 def named_grammar(options: Namespace) -> Grammar:
-    if is_identifier(options.schema):
+    if is_identifier(options.schema, options.working_folder):
         return workspace(options).grammar(options.schema)
     return workspace(options, Path(options.schema)).grammar()

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from typing import NoReturn
 
 from xaclint.cli.arguments import parser
@@ -29,6 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             )
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else TROUBLE
+    if options.command != "rule":  # it reads no file, so it works even in a deleted folder
+        options.working_folder = Path.cwd()
     module = import_module(f"xaclint.cli.{_MODULES.get(options.command, 'printing')}")
     try:
         return OK if getattr(module, options.command)(options) else FINDINGS

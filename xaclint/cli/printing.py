@@ -72,7 +72,7 @@ def init(options: Namespace) -> bool:
     if not grammar.space([root]).roots:
         hint = suggest(root, (grammar.names[key] for key in grammar.space().roots))
         raise UsageError(f"`{root}` cannot be the root of a document{hint}")
-    catalogs = [display_path(path) for path in options.catalog]
+    catalogs = [display_path(path, options.working_folder) for path in options.catalog]
     emit(starter(grammar.space([root]), schema, root, catalogs))
     return True
 

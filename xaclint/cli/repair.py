@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from xaclint.cli.inputs import workspace
 from xaclint.cli.progress import progress
@@ -20,7 +19,7 @@ from xaclint.report.summary import closing
 
 def repair(options: Namespace) -> bool:
     files = workspace(options, *options.paths)
-    baseline = read_baseline(options.baseline) if options.baseline else None
+    baseline = read_baseline(options.baseline, files.working_folder) if options.baseline else None
     with progress() as tell:
         run = check(files, baseline, scanned_schemas=False)
         how = Options(options.strategy, options.justifications, options.effort, tell)
@@ -43,7 +42,8 @@ def _summary(
             yield f"{checked.source.name}: {'repaired' if options.write else 'patch ready'}."
             sentences = describe_fix(checked, fix, chosen=options.strategy == "auto")
             yield from (f"  {sentence}" for sentence in sentences)
-            if not (options.write or real_path(checked.source.path).is_relative_to(Path.cwd())):
+            is_below = real_path(checked.source.path).is_relative_to(options.working_folder)
+            if not (options.write or is_below):
                 yield "  `git apply` takes no path above the current folder: use --write instead."
     if not run.policies:
         yield from closing(run)

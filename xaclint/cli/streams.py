@@ -46,9 +46,10 @@ def complain(diagnostics: Iterable[Diagnostic], color: str) -> None:
     emit(render_diagnostics(diagnostics, screen(sys.stderr, color)), sys.stderr)
 
 
-def save(path: Path, result: str | bytes) -> None:
+def save(path: Path, result: str | bytes, working_folder: Path) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(_encoded(result))
     except OSError as fault:
-        raise UsageError(f"cannot write `{display_path(path)}`: {fault.strerror}") from None
+        name = display_path(path, working_folder)
+        raise UsageError(f"cannot write `{name}`: {fault.strerror}") from None

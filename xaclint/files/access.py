@@ -12,15 +12,31 @@ from pathlib import Path
 from xaclint.files import limits
 from xaclint.files.decoding import decode_xml, decode_yaml
 from xaclint.files.diagnostics import InputError, error
-from xaclint.files.source import Source, Span, display_path
+from xaclint.files.source import Source, Span, display_path, normal_path
 
 
 class Access:
-    """Reads regular files inside `project` and `allowed`, judged by their real paths."""
+    """Reads regular files inside `project` and `allowed`, judged by their real paths.
 
-    def __init__(self, project: Iterable[Path], allowed: Iterable[Path] = ()):
+    Every path given to it is absolute. Messages show paths as seen from `working_folder`.
+    """
+
+    def __init__(
+        self,
+        project: Iterable[Path],
+        allowed: Iterable[Path] = (),
+        working_folder: Path | None = None,
+    ):
         self.project = tuple(real_path(path) for path in project)
         self.allowed = tuple(real_path(path) for path in allowed)
+        self.working_folder = working_folder
+
+    def name_of(self, path: Path) -> str:
+        return display_path(path, self.working_folder)
+
+    def unread(self, path: Path) -> Source:
+        """A source with no text, at which an error about the whole file can point."""
+        return Source(path, working_folder=self.working_folder)
 
     def in_project(self, path: Path) -> bool:
         return _inside(real_path(path), self.project)
@@ -29,10 +45,10 @@ class Access:
         return _inside(real_path(path), self.project + self.allowed)
 
     def read_xml(self, path: Path, at: Span | None = None, *, trusted: bool = False) -> Source:
-        return decode_xml(path, self.read(path, at, trusted=trusted))
+        return decode_xml(path, self.read(path, at, trusted=trusted), self.working_folder)
 
     def read_yaml(self, path: Path) -> Source:
-        return decode_yaml(path, self.read(path, limit=limits.POLICY_BYTES))
+        return decode_yaml(path, self.read(path, limit=limits.POLICY_BYTES), self.working_folder)
 
     def read(
         self,
@@ -48,8 +64,8 @@ class Access:
         """
 
         def refuse(code: str, why: str, *notes: str) -> InputError:
-            message = f"`{display_path(path)}` {why}"
-            return InputError(error(code, message, at or Source(path).span(), *notes))
+            message = f"`{self.name_of(path)}` {why}"
+            return InputError(error(code, message, at or self.unread(path).span(), *notes))
 
         if "\0" in str(path):
             raise refuse("unreadable-file", "is not a file name")
@@ -86,7 +102,7 @@ def real_path(path: Path) -> Path:
 
 def work_tree(path: Path) -> Path | None:
     """The top of the git work tree that holds `path`."""
-    path = Path(os.path.abspath(path))
+    path = normal_path(path)
     return next((top for top in (path, *path.parents) if os.path.lexists(top / ".git")), None)
 
 

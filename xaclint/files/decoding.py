@@ -29,36 +29,41 @@ _ALIASES = {"windows-31j": "cp932", "x-sjis": "shift_jis", "windows-874": "cp874
 _NOT_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7", "utf-8-sig"}
 
 
-def decode_xml(path: Path, data: bytes) -> Source:
+def decode_xml(path: Path, data: bytes, working_folder: Path | None = None) -> Source:
     declared = re.match(_XML_DECLARATION, data[:500])
     cure = 'start it with `<?xml version="1.0" encoding="windows-1252"?>`'
-    return _decode(path, data, declared, cure)
+    return _decode(Source(path, working_folder=working_folder), data, declared, cure)
 
 
-def decode_yaml(path: Path, data: bytes) -> Source:
+def decode_yaml(path: Path, data: bytes, working_folder: Path | None = None) -> Source:
     declared = re.match(_CODING_COMMENT, data[:500])
     # A comment may speak of "coding: style" without meaning a character set.
     if declared and _charset(declared[1].decode()) is None:
         declared = None
-    return _decode(path, data, declared, "start it with `# coding: windows-1252`")
+    cure = "start it with `# coding: windows-1252`"
+    return _decode(Source(path, working_folder=working_folder), data, declared, cure)
 
 
-def _decode(path: Path, data: bytes, declared: re.Match[bytes] | None, cure: str) -> Source:
+def _decode(unread: Source, data: bytes, declared: re.Match[bytes] | None, cure: str) -> Source:
     bom, encoding = _detect(data)
     if encoding is None and declared:
         name = declared[1].decode()
         encoding = _charset(name)
         if encoding is None:
-            span = Source(path, data[: declared.end()].decode("latin-1")).span(*declared.span(1))
+            span = unread.with_text(data[: declared.end()].decode("latin-1")).span(
+                *declared.span(1)
+            )
             message = f"the file is not in the encoding `{name}`, or that encoding is unknown"
             raise InputError(error("unreadable-file", message, span, "help: name its real one"))
     encoding = encoding or "utf-8"
     body = data[len(bom) :]
     try:
-        return Source(path, body.decode(encoding), encoding, bom)
+        return Source(
+            unread.path, body.decode(encoding), encoding, bom, working_folder=unread.working_folder
+        )
     except UnicodeDecodeError as fault:
         at = len(body[: fault.start].decode(encoding, "replace"))
-        span = Source(path, body.decode(encoding, "replace")).span(at, at + 1)
+        span = unread.with_text(body.decode(encoding, "replace")).span(at, at + 1)
         message = f"byte 0x{body[fault.start]:02X} is not valid in the encoding {encoding.upper()}"
         note = f"help: save the file as UTF-8, or declare its encoding: for example, {cure}"
         raise InputError(error("unreadable-file", message, span, note)) from None

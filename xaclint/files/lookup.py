@@ -17,7 +17,7 @@ from xaclint.files.catalog import (
 )
 from xaclint.files.decoding import decode_xml
 from xaclint.files.diagnostics import InputError, error
-from xaclint.files.source import Span, display_path
+from xaclint.files.source import Span, normal_path
 
 _SYSTEM_KINDS = ("system", "rewriteSystem", "systemSuffix", "delegateSystem")
 _URI_KINDS = ("uri", "rewriteURI", "uriSuffix", "delegateURI")
@@ -94,12 +94,12 @@ class Catalogs:
         path, trusted, kind, at = file
         if kind != "named" and (trusted or self.access.permits(path)) and not os.path.isfile(path):
             if kind == "linked":
-                self.skipped[display_path(path)] = None
+                self.skipped[self.access.name_of(path)] = None
             return None
         if kind == "guessed" and not self._mentions_namespace(file):
             return None
         data = self.access.read(path, at, trusted=trusted, limit=limits.CATALOG_BYTES)
-        source = decode_xml(path, data)
+        source = decode_xml(path, data, self.access.working_folder)
         catalog = read_catalog(source)
         if catalog is None and kind != "guessed":
             message = f"`{source.name}` is not an OASIS catalog"
@@ -162,7 +162,7 @@ class Catalogs:
             raise InputError(error("unresolved-reference", message, entry.span, note))
         prefix = os.path.join(entry.folder, uri.plain(entry.reference))
         tail = tail.replace("\\", "/")
-        path = Path(os.path.abspath(prefix + tail))
+        path = normal_path(prefix + tail)
         trusted = trusted and _stays_under(prefix, tail) and not through_project(path, self.access)
         return Target(path, trusted, entry.span)
 

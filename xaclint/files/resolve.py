@@ -13,7 +13,7 @@ from xaclint.files.access import Access, real_path
 from xaclint.files.catalog import NAMESPACE
 from xaclint.files.diagnostics import InputError, Related, error
 from xaclint.files.lookup import CatalogFile, Catalogs, Target, through_project
-from xaclint.files.source import Source, Span, display_path
+from xaclint.files.source import Source, Span, normal_path
 from xaclint.files.wording import quoted
 
 SYSTEM_CATALOG = Path("/etc/xml/catalog")
@@ -36,11 +36,11 @@ class Resolver:
         self.touched: set[Path] = set()
         """Every schema file and catalog that was read or looked for, as named and as it lies."""
         self._named = [
-            *(CatalogFile(_absolute(path), True, "named") for path in user_catalogs),
-            *(CatalogFile(_absolute(path), False, "named", at) for path, at in project_catalogs),
+            *(CatalogFile(normal_path(path), True, "named") for path in user_catalogs),
+            *(CatalogFile(normal_path(path), False, "named", at) for path, at in project_catalogs),
         ]
         self._nearby: list[CatalogFile] = []
-        self._machine = _machine_catalogs()
+        self._machine = _machine_catalogs(access.working_folder or Path())
         own = [file.path for file in self._named + self._machine if file.trusted]
         self._catalogs = Catalogs(access, own, self.touched)
         self._trusted: set[Source] = set()
@@ -49,10 +49,10 @@ class Resolver:
 
     def open_entry(self, reference: str, base: Path, at: Span | None) -> Source:
         """The schema that a path, public id or URI names, from the folder `base`."""
-        return self._read(self._entry(reference, _absolute(base), at), at)
+        return self._read(self._entry(reference, normal_path(base), at), at)
 
     def locate_entry(self, reference: str, base: Path, at: Span | None) -> Path:
-        return self._entry(reference, _absolute(base), at).path
+        return self._entry(reference, normal_path(base), at).path
 
     def open(self, public: str | None, system: str | None, referrer: Source, at: Span) -> Source:
         """A module. `at` covers the reference, with `system` in quotes if `referrer` holds it."""
@@ -73,7 +73,7 @@ class Resolver:
         return self._read(target, at)
 
     def _entry(self, reference: str, base: Path, at: Span | None) -> Target:
-        where = at or Source(base / reference).span()
+        where = at or self.access.unread(base / reference).span()
         _check_length(reference, where)
         for file in self._named:
             self._catalogs.load(file)
@@ -140,7 +140,7 @@ class Resolver:
         path, trusted, entry = target
         self._touch(path)
         if entry and self._is_missing(target):
-            message = f"a catalog leads to `{display_path(path)}`, which does not exist"
+            message = f"a catalog leads to `{self.access.name_of(path)}`, which does not exist"
             related = [Related("the catalog's entry", entry)]
             raise InputError(error("unresolved-reference", message, at or entry, related=related))
         if path not in self._sources or not self._may_read(target):
@@ -158,7 +158,7 @@ class Resolver:
         self, public: str | None, system: str | None, local: Target | None, at: Span
     ) -> InputError:
         if local:
-            message = f"`{display_path(local.path)}` does not exist"
+            message = f"`{self.access.name_of(local.path)}` does not exist"
             message += f", and no catalog maps `{public}`" if public else ""
             notes = _case_hint(local.path) or ([_entry_to_add(public, system)] if public else [])
         else:
@@ -170,15 +170,11 @@ class Resolver:
         return InputError(error("unresolved-reference", message, at, *notes))
 
 
-def _absolute(path: Path) -> Path:
-    return Path(os.path.abspath(path))
-
-
-def _machine_catalogs() -> list[CatalogFile]:
+def _machine_catalogs(working_folder: Path) -> list[CatalogFile]:
     names = os.environ.get("XML_CATALOG_FILES", "")
     # The list is split at spaces, unless it is one path that has some.
-    listed = [names] if os.path.isfile(names) else names.split()
-    paths = [uri.to_path(name, Path()) for name in listed if not uri.is_remote(name)]
+    listed = [names] if os.path.isfile(working_folder / names) else names.split()
+    paths = [uri.to_path(name, working_folder) for name in listed if not uri.is_remote(name)]
     files = [CatalogFile(path, True, "linked") for path in paths]
     return [*files, CatalogFile(SYSTEM_CATALOG, True, "guessed")]
 
@@ -186,7 +182,7 @@ def _machine_catalogs() -> list[CatalogFile]:
 def local_path(reference: str, folder: Path) -> Path:
     """Takes `%` and `\\` as they stand when a file really has such a name."""
     if "%" in reference or "\\" in reference:
-        literal = _absolute(folder / reference)
+        literal = normal_path(folder / reference)
         if os.path.exists(literal):
             return literal
     return uri.to_path(reference, folder)

@@ -13,8 +13,18 @@ _LINE_BREAK = re.compile(r"\r\n?|\n")
 class Source:
     """A file's text, with its line ends as written and its byte-order mark kept apart."""
 
-    def __init__(self, path: Path, text: str = "", encoding: str = "utf-8", bom: bytes = b""):
-        self.path = Path(os.path.abspath(path))
+    def __init__(
+        self,
+        path: Path,
+        text: str = "",
+        encoding: str = "utf-8",
+        bom: bytes = b"",
+        *,
+        working_folder: Path | None = None,
+    ):
+        self.path = normal_path(path)
+        self.working_folder = working_folder
+        """Where the user stands, and so where `name` starts. None if no user will see the name."""
         self.text = text
         self.encoding = encoding
         self.bom = bom
@@ -22,9 +32,16 @@ class Source:
     def __repr__(self) -> str:
         return f"Source({self.name!r})"
 
-    @property
+    @cached_property
     def name(self) -> str:
-        return display_path(self.path)
+        return display_path(self.path, self.working_folder)
+
+    @property
+    def real_name(self) -> str:
+        """The name of the same file, with every symlink followed."""
+        if self.working_folder is None:
+            return self.name
+        return display_path(Path(os.path.realpath(self.path)), self.working_folder)
 
     @cached_property
     def line_starts(self) -> list[int]:
@@ -48,7 +65,7 @@ class Source:
         return Span(self, start, start if end is None else end)
 
     def with_text(self, text: str) -> "Source":
-        return Source(self.path, text, self.encoding, self.bom)
+        return Source(self.path, text, self.encoding, self.bom, working_folder=self.working_folder)
 
     def encode(self) -> bytes:
         return self.bom + self.text.encode(self.encoding)
@@ -84,9 +101,16 @@ class Span(NamedTuple):
         return Location(source.name, *source.position(self.start), *source.position(self.end))
 
 
-def display_path(path: Path) -> str:
-    """A path relative to the current folder, with forward slashes."""
+def normal_path(path: Path | str) -> Path:
+    """The path with each `..` resolved on its text, whatever symlinks lie on the way."""
+    return Path(os.path.normpath(path))
+
+
+def display_path(path: Path, working_folder: Path | None) -> str:
+    """A path as seen from the working folder, if there is one, with forward slashes."""
+    if working_folder is None:
+        return path.as_posix()
     try:
-        return os.path.relpath(path).replace(os.sep, "/")
+        return os.path.relpath(working_folder / path, working_folder).replace(os.sep, "/")
     except ValueError:  # another drive
         return path.as_posix()

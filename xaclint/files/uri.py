@@ -4,6 +4,8 @@ import os
 import re
 from pathlib import Path
 
+from xaclint.files.source import normal_path
+
 # One letter before the colon is a Windows drive.
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
 _LOCAL_FILE = re.compile(r"file:(?://(?:localhost)?(?=/)|(?!//))(?:/(?=[A-Z]:/))?", re.IGNORECASE)
@@ -36,7 +38,7 @@ def plain(reference: str) -> str:
 
 def to_path(reference: str, folder: Path) -> Path:
     """The file that a local reference names. As in any URI, `..` is resolved on the text."""
-    return Path(os.path.abspath(os.path.join(folder, plain(reference))))
+    return normal_path(os.path.join(folder, plain(reference)))
 
 
 def join(base: str, reference: str) -> str:

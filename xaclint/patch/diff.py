@@ -4,9 +4,8 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 
-from xaclint.files.access import real_path
 from xaclint.files.diagnostics import InputError, error
-from xaclint.files.source import Source, display_path
+from xaclint.files.source import Source
 from xaclint.patch.model import Edit, Patch, Replacement
 
 _CONTEXT_LINES = 3
@@ -38,7 +37,7 @@ def display_diff(patch: Patch) -> str:
 
 def _header(source: Source) -> str:
     # git patches a symlink's own text and will not go through a linked folder.
-    path = display_path(real_path(source.path))
+    path = source.real_name
     return f"--- {_quoted('a/' + path)}\n+++ {_quoted('b/' + path)}\n"
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from xaclint.files.access import Access, work_tree
 from xaclint.files.diagnostics import InputError, SettingsError, UsageError, error
-from xaclint.files.source import Source, display_path
+from xaclint.files.source import display_path, normal_path
 from xaclint.project.codes import CODES
 from xaclint.project.record import Entry, Record
 from xaclint.project.results import Finding
@@ -20,7 +20,7 @@ _LISTS = ("operations", "steps", "rebuilt")
 
 class Baseline:
     def __init__(self, path: Path, entries: Sequence[Entry]):
-        self.path = Path(os.path.abspath(path))
+        self.path = normal_path(path)
         self.entries = entries
 
     def _relative(self, path: Path) -> str:
@@ -66,17 +66,19 @@ class Baseline:
         return json.dumps({_KEY: FORMAT, "findings": self.entries}, indent=1) + "\n"
 
 
-def read_baseline(path: Path) -> Baseline:
+def read_baseline(path: Path, working_folder: Path) -> Baseline:
+    path = working_folder / path
     if not os.path.lexists(path):
-        raise UsageError(f"`{display_path(path)}` does not exist; --write-baseline makes it")
+        name = display_path(path, working_folder)
+        raise UsageError(f"`{name}` does not exist; --write-baseline makes it")
     try:
-        source = Access([work_tree(path) or path.absolute().parent]).read_xml(path)
+        source = Access([work_tree(path) or path.parent], (), working_folder).read_xml(path)
     except InputError as fault:
         raise SettingsError(*fault.diagnostics) from None
 
     def refuse(why: str, at: int = 0) -> SettingsError:
         # The text stays out of the span: a file that is no baseline should not be quoted.
-        blank = Source(path, "".join(c if c in "\r\n" else " " for c in source.text[:at]))
+        blank = source.with_text("".join(c if c in "\r\n" else " " for c in source.text[:at]))
         return SettingsError(error("invalid-settings", why, blank.span(at)))
 
     try:

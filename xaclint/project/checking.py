@@ -38,7 +38,8 @@ def check(
         for _, bypass, checked in group:
             if bypass and checked:
                 (checked.accepted if accepted else checked.open).append(bypass)
-    return Run(findings, tally.accepted, policies, [each.path for each in found.uncovered])
+    uncovered = [workspace.name_of(each.path) for each in found.uncovered]
+    return Run(findings, tally.accepted, policies, uncovered)
 
 
 def carrier_warnings(permissions: Permissions, analysis: Analysis) -> list[Diagnostic]:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from xaclint.files.access import real_path, work_tree
 from xaclint.files.catalog import NAMESPACE
 from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
-from xaclint.files.source import display_path
 from xaclint.policy.sniff import looks_like_policy
 from xaclint.project.listing import list_files
 from xaclint.project.workspace import OpenPolicy, OpenSchema, Workspace
@@ -118,8 +117,9 @@ class _Project:
     @cached_property
     def files(self) -> _Files:
         folders = {work_tree(folder) or folder for folder in self.workspace.folders}
-        if any(folder.is_relative_to(Path.cwd()) and not work_tree(folder) for folder in folders):
-            folders.add(Path.cwd())
+        working = self.workspace.working_folder
+        if any(folder.is_relative_to(working) and not work_tree(folder) for folder in folders):
+            folders.add(working)
         tops = [folder for folder in sorted(folders) if folders.isdisjoint(folder.parents)]
         scans = [self.scanned.get(top) or _scan(self.workspace, top, []) for top in tops]
         return _Files(
@@ -146,7 +146,8 @@ class _Project:
         if users or name.endswith(_MODULES):
             return users or [path]
         hint = "; a policy starts with `xaclint: 1`" if name.endswith(_YAML) else ""
-        raise UsageError(f"`{display_path(path)}` is neither a policy nor a schema{hint}")
+        shown = self.workspace.name_of(path)
+        raise UsageError(f"`{shown}` is neither a policy nor a schema{hint}")
 
     def _is_document(self, path: Path) -> bool:
         """Whether it has a DOCTYPE, which a catalog or a module's comment may have too."""

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 
 from xaclint.files.access import Access, real_path, work_tree
 from xaclint.files.diagnostics import Diagnostic, InputError, error
-from xaclint.files.source import Source, display_path
 
 if TYPE_CHECKING:
     from pathspec import GitIgnoreSpec
@@ -109,8 +108,8 @@ def _walk(top: Path, outer: _Ignores, access: Access, faults: list[Diagnostic]) 
         try:
             entries = list(os.scandir(folder))
         except OSError as fault:
-            message = f"the folder `{display_path(folder)}` cannot be read: {fault.strerror}"
-            faults.append(error("unreadable-file", message, Source(folder).span()))
+            message = f"the folder `{access.name_of(folder)}` cannot be read: {fault.strerror}"
+            faults.append(error("unreadable-file", message, access.unread(folder).span()))
             continue
         for entry in entries:
             if entry.is_dir(follow_symlinks=False):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from xaclint.analysis.consistency import Analysis
@@ -65,8 +64,8 @@ class Run(NamedTuple):
     """In the order in which they are shown."""
     accepted: Sequence[Finding] = ()
     policies: Sequence[tuple[Source, Checked | None]] = ()
-    uncovered: Sequence[Path] = ()
-    """The schemas that no policy uses."""
+    uncovered: Sequence[str] = ()
+    """The names of the schemas that no policy uses."""
 
     @property
     def diagnostics(self) -> list[Diagnostic]:

@@ -36,7 +36,7 @@ def read_settings(folder: Path, access: Access) -> Settings | None:
             raise SettingsError(*fault.diagnostics) from None
         own = name == ".xaclint.toml"
         if own or re.search(rb"""tool["']?\s*\.\s*["']?xaclint|^\s*xaclint\s*[=.]""", data, re.M):
-            source = Source(path, data.decode("utf-8-sig", "replace"))
+            source = access.unread(path).with_text(data.decode("utf-8-sig", "replace"))
             table = _parse(source)
             tool = table.get("tool")
             if isinstance(tool, dict) and "xaclint" in tool and (len(table) == 1 or not own):

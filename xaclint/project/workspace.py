@@ -10,7 +10,7 @@ from typing import NamedTuple
 from xaclint.files.access import Access, real_path, work_tree
 from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
 from xaclint.files.resolve import Resolver, local_path
-from xaclint.files.source import Source, Span, display_path
+from xaclint.files.source import Source, Span, display_path, normal_path
 from xaclint.files.uri import is_public_id
 from xaclint.operations.lint_schema import lint_schema
 from xaclint.operations.space import Grammar
@@ -22,16 +22,16 @@ from xaclint.project.settings import Settings, read_settings
 from xaclint.schema.load import load_schema
 
 
-def is_identifier(schema: str) -> bool:
+def is_identifier(schema: str, working_folder: Path) -> bool:
     """Whether an argument is a public id or a URI, and not a path."""
     looks_so = is_public_id(schema) or re.match(r"[A-Za-z][\w+.-]+:", schema)
-    return bool(looks_so) and not os.path.lexists(schema)
+    return bool(looks_so) and not os.path.lexists(working_folder / schema)
 
 
-def _absolute(path: Path) -> Path:
+def _without_parent_steps(path: Path) -> Path:
     """Keeps links in a path, unless a `..` makes its meaning depend on them."""
     if ".." not in path.parts:
-        return path.absolute()
+        return path
     last = len(path.parts) - path.parts[::-1].index("..")
     return real_path(Path(*path.parts[:last])).joinpath(*path.parts[last:])
 
@@ -59,26 +59,33 @@ class OpenPolicy(NamedTuple):
 
 
 class Workspace:
+    """The files that the user named. Relative paths start at `working_folder`, as do all names."""
+
     def __init__(
         self,
         paths: Sequence[Path],
         catalogs: Sequence[Path] = (),
         allowed: Sequence[Path] = (),
         *,
+        working_folder: Path,
         use_cache: bool = True,
     ):
+        self.working_folder = working_folder
         for path in (*paths, *catalogs, *allowed):
-            if not os.path.lexists(path):
-                raise UsageError(f"`{display_path(path)}` does not exist")
-        self.paths = list(map(_absolute, paths))
-        self.catalogs = catalogs
-        self.allowed = allowed
+            if not os.path.lexists(working_folder / path):
+                raise UsageError(f"`{self.name_of(path)}` does not exist")
+        self.paths = [_without_parent_steps(working_folder / path) for path in paths]
+        self.catalogs = [working_folder / path for path in catalogs]
+        self.allowed = [working_folder / path for path in allowed]
         self.use_cache = use_cache
         self.folders = [path if path.is_dir() else path.parent for path in self.paths]
         self.policy = cache(self._open_policy)
         self.access = cache(self._access_from)
         self._own_settings = cache(lambda folder: read_settings(folder, self.access(folder)))
         self._schemas: dict[object, OpenSchema] = {}
+
+    def name_of(self, path: Path) -> str:
+        return display_path(path, self.working_folder)
 
     def permissions(self) -> Permissions:
         """Of the one policy that the user named."""
@@ -87,7 +94,9 @@ class Workspace:
     def grammar(self, identifier: str | None = None) -> Grammar:
         """Of the one schema that the user named: by its path, or by an identifier for catalogs."""
         if identifier:
-            schema = self._schema(Path.cwd() / "-", identifier, Source(Path.cwd()).span(), [])
+            folder = self.working_folder
+            at = self.access(folder).unread(folder).span()
+            schema = self._schema(folder / "-", identifier, at, [])
         else:
             schema = self.schema(self._only_file("schema"))
         if schema.grammar is None:
@@ -98,13 +107,14 @@ class Workspace:
         (path,) = self.paths
         wrong = (".dtd", ".xsd") if kind == "policy" else (".yaml", ".yml")
         if path.is_dir() or path.suffix.lower() in wrong:
-            raise UsageError(f"`{display_path(path)}` is not a {kind} file")
+            raise UsageError(f"`{self.name_of(path)}` is not a {kind} file")
         return path
 
     def _access_from(self, folder: Path) -> Access:
         """The project is the folder's git work tree, or else the folders that the user gave."""
         top = work_tree(folder)
-        return Access([top] if top else [Path.cwd(), *self.folders], self.allowed)
+        project = [top] if top else [self.working_folder, *self.folders]
+        return Access(project, self.allowed, self.working_folder)
 
     def _settings_down_to(self, path: Path) -> Iterator[Settings]:
         access = self.access(path.parent)
@@ -120,10 +130,11 @@ class Workspace:
         return any(settings.excludes(path) for settings in self._settings_down_to(path))
 
     def _open_policy(self, path: Path) -> OpenPolicy:
+        access = self.access(path.parent)
         try:
-            source = self.access(path.parent).read_yaml(path)
+            source = access.read_yaml(path)
         except InputError as fault:
-            return OpenPolicy(Source(path), fault.diagnostics)
+            return OpenPolicy(access.unread(path), fault.diagnostics)
         policy, faults = read_policy(source)
         if policy is None:
             return OpenPolicy(source, faults)
@@ -157,7 +168,7 @@ class Workspace:
         try:
             entry = resolver.locate_entry(reference, folder, at)
             # A schema that a catalog found is also read through the catalogs above the policy.
-            as_named = entry == Path(os.path.abspath(folder / reference))
+            as_named = entry == normal_path(folder / reference)
             named = tuple(real_path(path) for path, _ in catalogs)
             key = (entry, named, access.project, as_named or folder)
             if key not in self._schemas:

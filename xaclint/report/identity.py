@@ -3,7 +3,6 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterable
-from pathlib import Path
 
 from xaclint.files.access import work_tree
 from xaclint.files.diagnostics import Diagnostic
@@ -11,8 +10,11 @@ from xaclint.files.source import Span
 
 
 def repository_path(span: Span) -> str | None:
-    """From the top of the repository, or outside git the current folder. None for other files."""
-    top, path = work_tree(Path.cwd()) or Path.cwd(), span.source.path
+    """From the top of the repository, or outside git the working folder. None for other files."""
+    path, working_folder = span.source.path, span.source.working_folder
+    if working_folder is None:
+        return None
+    top = work_tree(working_folder) or working_folder
     return path.relative_to(top).as_posix() if path.is_relative_to(top) else None
 
 

@@ -4,7 +4,6 @@ import shlex
 from collections.abc import Iterator
 
 from xaclint.files.diagnostics import InputError
-from xaclint.files.source import display_path
 from xaclint.files.wording import count, join, quoted
 from xaclint.operations.sets import size
 from xaclint.project.results import Checked, Run
@@ -39,7 +38,7 @@ def repair_sentences(checked: Checked) -> list[str]:
 
 def closing(run: Run) -> Iterator[str]:
     if run.uncovered:
-        yield f"No policy covers {quoted(map(display_path, run.uncovered), most=5)}."
+        yield f"No policy covers {quoted(run.uncovered, most=5)}."
     parts = [count(n, kind) for kind in ("error", "warning") if (n := run.count(kind))]
     found = f"Found {join(parts)}. " if parts else ""
     if run.accepted:

@@ -20,7 +20,7 @@ def write(folder, files):
 
 def load(path, project=None, catalogs=(), allowed=()):
     path = Path(path).absolute()
-    resolver = Resolver(Access([project or path.parent], allowed), catalogs, [])
+    resolver = Resolver(Access([project or path.parent], allowed, Path.cwd()), catalogs, [])
     return load_schema(resolver.open_entry(path.name, path.parent, None), resolver)
 
 

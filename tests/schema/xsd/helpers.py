@@ -25,7 +25,7 @@ def write(body, name="main.xsd", root="", prolog=""):
 
 def load(path="main.xsd", *, project=None, cache=False):
     path = Path(path).absolute()
-    resolver = Resolver(Access([project or path.parent]))
+    resolver = Resolver(Access([project or path.parent], (), Path.cwd()))
     return read_xsd(resolver.open_entry(path.name, path.parent, None), resolver, cache=cache)
 
 

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element as Node
 from xmlschema.locations import FALLBACK_LOCATIONS
 
 from xaclint.files import limits
-from xaclint.files.access import Access, real_path
+from xaclint.files.access import real_path
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source, Span
@@ -106,7 +106,8 @@ class Assembly:
             if not isinstance(url, str):
                 raise _not_supplied(namespace, at)
             path = Path(url2pathname(urlsplit(url).path))
-            self._bundled[self._add(Access([]).read_xml(path, at, trusted=True), "", 0)] = at
+            source = self._resolver.access.read_xml(path, at, trusted=True)
+            self._bundled[self._add(source, "", 0)] = at
 
     def _open(self, location: str, at: Span) -> Source:
         source = self._resolver.open(None, location, at.source, at)
