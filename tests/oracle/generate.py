@@ -68,7 +68,7 @@ def tangled_dtd(rng):
     """A root whose positions share a few text children: order decides what steps can follow."""
     pool = list(NAMES[1 : rng.choice((3, 4, 4, 5))])
     while True:
-        model = _overlapping(rng, pool)
+        model = overlapping_model(rng, pool)
         if len(names_in(model)) <= MOST_MENTIONS:
             leaves = dict.fromkeys(pool, Element("mixed", any_of(())))
             return {"r": Element("children", model), **leaves}
@@ -76,7 +76,7 @@ def tangled_dtd(rng):
 
 def _with_relay(rng, policy):
     """Grants a few steps, each taking away what the last put in. Chance alone seldom does so."""
-    steps = {operation: ends for operation in policy.marks if (ends := _takes_and_puts(operation))}
+    steps = {operation: ends for operation in policy.marks if (ends := takes_and_puts(operation))}
     choices, granted = list(steps), {}
     for _ in range(rng.randint(2, 4)):
         if choices:
@@ -88,7 +88,7 @@ def _with_relay(rng, policy):
     return policy._replace(marks=policy.marks | granted)
 
 
-def _takes_and_puts(operation):
+def takes_and_puts(operation):
     match operation.split():
         case ["insert", new, *_]:
             return None, new
@@ -124,14 +124,16 @@ def _general_element(rng, name, names):
     if kind in ("mixed", "text"):
         return Element("mixed", any_of(pool if kind == "mixed" else ()), attributes)
     while True:
-        model = _overlapping(rng, pool) if kind == "overlapping" else _nested(rng, pool, 3)
+        model = (
+            overlapping_model(rng, pool) if kind == "overlapping" else nested_model(rng, pool, 3)
+        )
         if len(names_in(model)) <= MOST_MENTIONS:
             return Element("children", model, attributes)
 
 
-def _nested(rng, pool, depth):
+def nested_model(rng, pool, depth):
     parts = tuple(
-        _nested(rng, pool, depth - 1)
+        nested_model(rng, pool, depth - 1)
         if depth > 1 and rng.random() < 0.35
         else Particle(rng.choice(pool), suffix=_suffix(rng))
         for _ in range(rng.choice((1, 2, 2, 3)))
@@ -139,7 +141,7 @@ def _nested(rng, pool, depth):
     return Particle(joint=rng.choice(",|"), parts=parts, suffix=_suffix(rng))
 
 
-def _overlapping(rng, pool):
+def overlapping_model(rng, pool):
     """Positions that share children, in a row like `(a?, b+, c?)` or rivals like `(a+ | b+)`."""
     if rng.random() < 0.6:
         return _row(rng, pool, rng.randint(2, 4))

@@ -31,7 +31,7 @@ class Space(NamedTuple):
 def valid_operations(dtd, roots=None):
     found = set()
     for name, lists in child_lists(dtd, roots).items():
-        found |= _child_operations(name, lists)
+        found |= child_operations(name, lists)
         if dtd[name].holds_text:
             found.add(f"edit {name}")
         for attribute in dtd[name].attributes:
@@ -40,7 +40,7 @@ def valid_operations(dtd, roots=None):
     return sorted(found)
 
 
-def _child_operations(parent, lists):
+def child_operations(parent, lists):
     valid = set(lists)
     children = {child for names in lists for child in names}
     inserts, replaces = set(), set()
@@ -119,7 +119,8 @@ def imitable(space, allowed):
     Each one is certain. One that needs larger documents than the space has is left out.
     """
     found = set(allowed)
-    reach = _reach(space, found)
+    steps = [(move.sources, move.targets) for move in space.moves if move.operation in found]
+    reach = reachable(len(space.documents), steps)
     for operation, sources, targets in space.moves:
         if operation not in found:
             results = sum(1 << target for target in targets)
@@ -128,13 +129,15 @@ def imitable(space, allowed):
     return found
 
 
-def _reach(space, allowed):
-    """For each document, those that allowed steps lead to, as a set of bits."""
-    moves = [move for move in space.moves if move.operation in allowed]
-    reach = [1 << place for place in range(len(space.documents))]
+def reachable(count, steps):
+    """For each of `count` documents, those that the steps lead to, as a set of bits.
+
+    Each of `steps` is a pair of lists, and leads from any source to any target.
+    """
+    reach = [1 << place for place in range(count)]
     while True:
         earlier = reach.copy()
-        for _, sources, targets in moves:
+        for sources, targets in steps:
             onward = 0
             for target in targets:
                 onward |= reach[target]

@@ -108,7 +108,7 @@ def read_case(policy_path):
     """A correct policy on a small DTD. Mistakes in it are not looked for."""
     fields = yaml.load(policy_path.read_text(), yaml.BaseLoader)
     dtd = read_dtd(policy_path.parent / fields["schema"])
-    roots = _listed(fields["root"]) if "root" in fields else None
+    roots = listed(fields["root"]) if "root" in fields else None
 
     def mark(operation):
         for side in ("deny", "allow"):
@@ -120,7 +120,7 @@ def read_case(policy_path):
     return Case(dtd, Policy(marks, roots, fields.get("default")))
 
 
-def _listed(value):
+def listed(value):
     return value if isinstance(value, list) else [value]
 
 
@@ -128,10 +128,10 @@ def _covers(rule, operation):
     words = operation.split()
     names = dict(zip(words[::2], words[1::2], strict=True), all=words[-1])
     return all(
-        key in names and any(_glob_matches(glob, names[key]) for glob in _listed(rule[key]))
+        key in names and any(glob_matches(glob, names[key]) for glob in listed(rule[key]))
         for key in rule.keys() - {"except", "reason", "keep"}
     ) and not any(_covers(exception, operation) for exception in rule.get("except", ()))
 
 
-def _glob_matches(glob, name):
+def glob_matches(glob, name):
     return re.fullmatch(".*".join(map(re.escape, glob.split("*"))), name)
