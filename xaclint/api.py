@@ -78,11 +78,12 @@ def explain(
     cache: bool = True,
 ) -> ExplainReport:
     """The documents of an attack on one operation, or why there is none."""
-    from xaclint.analysis import explanation
+    from xaclint.project import explaining
     from xaclint.report.data import explain_data
 
     permissions = _workspace(policy, catalogs, allow_paths, cache).permissions()
-    return explain_data(explanation.explain(permissions, operation))
+    found, validity = explaining.explain(permissions, operation)
+    return explain_data(found, validity)
 
 
 def normalize(

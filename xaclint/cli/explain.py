@@ -3,14 +3,15 @@
 import sys
 from argparse import Namespace
 
-from xaclint.analysis import explanation
 from xaclint.cli.inputs import workspace
 from xaclint.cli.streams import emit, save, say, screen
 from xaclint.files.source import display_path
 from xaclint.files.wording import count
+from xaclint.project import explaining
 from xaclint.report import attack, xquery
 from xaclint.report.data import dumps, explain_data
 from xaclint.report.json_types import ExplainReport
+from xaclint.schema.validation import Validity
 
 _ID_CAVEAT = (
     "note: these documents repeat an ID or leave an IDREF without a target. xaclint does not "
@@ -20,19 +21,31 @@ _ID_CAVEAT = (
 
 def explain(options: Namespace) -> bool:
     permissions = workspace(options, options.policy).permissions()
-    found = explanation.explain(permissions, " ".join(options.operation))
+    found, validity = explaining.explain(permissions, " ".join(options.operation))
     if options.out and found.attack:
-        _save_documents(explain_data(found), options)
+        _save_documents(explain_data(found, validity), options)
     if options.format == "json":
-        emit(dumps(explain_data(found)))
+        emit(dumps(explain_data(found, validity)))
     elif options.format == "xquery" and found.attack:
         emit(xquery.script(permissions, found.attack))
     else:
         stream = sys.stdout if options.format == "terminal" else sys.stderr
-        emit(attack.render(found, screen(stream, options.color)), stream)
+        valid = bool(validity and validity.valid)
+        emit(attack.render(found, screen(stream, options.color), valid=valid), stream)
+    if validity and not validity.valid:
+        say([_validity_note(validity)], options.color)
     if found.attack and not found.attack.ids_hold:
         say([_ID_CAVEAT], options.color)
     return found.verdict == "yes"
+
+
+def _validity_note(validity: Validity) -> str:
+    if validity.valid is None:
+        return f"note: it is not known whether these documents are valid; {validity.reason}."
+    return (
+        f"note: these documents are not all valid; {validity.reason}. "
+        "A system that validates them may stop this attack."
+    )
 
 
 def _save_documents(data: ExplainReport, options: Namespace) -> None:

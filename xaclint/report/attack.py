@@ -15,10 +15,11 @@ _DEEPEST_INDENT = 30
 _STATUS = {"allow": "is allowed", "deny": "is denied", "unset": "is not granted"}
 
 
-def render(explanation: Explanation, screen: Screen) -> str:
+def render(explanation: Explanation, screen: Screen, *, valid: bool) -> str:
+    """`valid` says that a validator has accepted every document of the attack."""
     _, operation, verdict, attack, why_not = explanation
     if attack:
-        return paint(_attack(explanation, attack), screen)
+        return paint(_attack(explanation, attack, valid), screen)
     outcome = "may be achievable" if verdict == "maybe" else "cannot be achieved"
     if explanation.status == "invalid":
         outcome = "is not a valid operation"
@@ -37,7 +38,7 @@ def changes(before: Node, after: Node) -> list[str]:
     return [" ..." if row.startswith("@@") else row for row in rows]
 
 
-def _attack(explanation: Explanation, attack: Attack) -> Iterator[Line]:
+def _attack(explanation: Explanation, attack: Attack, valid: bool) -> Iterator[Line]:
     permissions, operation, status = (
         explanation.permissions,
         explanation.operation,
@@ -48,7 +49,7 @@ def _attack(explanation: Explanation, attack: Attack) -> Iterator[Line]:
         title += f", but {count(len(attack.steps), 'allowed step')} give the same result"
     yield Line(marked_up(f"{title}.", "bold"))
     yield Line()
-    yield plain("Start with this valid document:", "bold")
+    yield plain("Start with this valid document:" if valid else "Start with this document:", "bold")
     yield from diff_lines((f" {row}" for row in _outline(attack.before)), "  | ")
     for number, (step, before, after) in enumerate(attack.moves, 1):
         yield Line()

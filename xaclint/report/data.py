@@ -23,6 +23,7 @@ from xaclint.report.text import Screen
 if TYPE_CHECKING:
     from xaclint.analysis.explanation import Explanation
     from xaclint.project.repairing import Repaired
+    from xaclint.schema.validation import Validity
 
 VERSION = 1
 
@@ -112,7 +113,7 @@ def _repair(result: "Repaired", strategy: str) -> RepairData:
     }
 
 
-def explain_data(explanation: "Explanation") -> ExplainReport:
+def explain_data(explanation: "Explanation", validity: "Validity | None" = None) -> ExplainReport:
     from xaclint.analysis.messages import grant_span
     from xaclint.attack.tree import serialize
 
@@ -134,4 +135,6 @@ def explain_data(explanation: "Explanation") -> ExplainReport:
         "before": serialize(attack.before) if attack else None,
         "after": serialize(attack.after) if attack else None,
         "steps": steps,
+        "valid": validity.valid if validity else None,
+        "invalid_reason": validity.reason if validity else None,
     }

@@ -78,3 +78,5 @@ class ExplainReport(TypedDict):
     before: str | None
     after: str | None
     steps: list[StepData]
+    valid: bool | None
+    invalid_reason: str | None

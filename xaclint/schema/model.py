@@ -78,6 +78,14 @@ class Element(NamedTuple):
     """What a DTD cannot express about it, beyond what its productions show."""
 
 
+class Reference(NamedTuple):
+    """Where an XSD's `schemaLocation` led."""
+
+    referrer: Source
+    location: str
+    target: Source
+
+
 class Schema(NamedTuple):
     sources: tuple[Source, ...]
     """Every schema file that was read, the entry file first."""
@@ -92,3 +100,7 @@ class Schema(NamedTuple):
     """Prefixes that the schema binds, each with its namespace."""
     notations: tuple[str, ...] = ()
     """Notation and unparsed-entity declarations, as DTD text; attributes refer to them."""
+    dtd_models: Mapping[str, tuple[str, ...]] | None = None
+    """For validators: the tokens of each content model as a DTD wrote it. None for an XSD."""
+    references: tuple[Reference, ...] = ()
+    """For validators: how an XSD's files name one another."""

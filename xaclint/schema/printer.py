@@ -37,7 +37,7 @@ class _Printer:
         lines = [_comment(remark) for remark in self.remarks(element, production)]
         lines += self.declare(element.key, production, origin)
         if element.attributes:
-            attributes = "".join(f"\n  {_attribute(each)}" for each in element.attributes)
+            attributes = "".join(f"\n  {attribute_definition(each)}" for each in element.attributes)
             lines.append(f"<!ATTLIST {element.key}{attributes}>")
         for helper in self.helpers.get(element.key, ()):
             lines.append(_comment(f"helper {origin}"))
@@ -115,7 +115,7 @@ def _element(key: str, production: Production) -> str:
     return "\n".join(lines)
 
 
-def _attribute(attribute: Attribute) -> str:
+def attribute_definition(attribute: Attribute) -> str:
     if attribute.default is None or (attribute.required and not attribute.fixed):
         default = "#REQUIRED" if attribute.required else "#IMPLIED"
     else:

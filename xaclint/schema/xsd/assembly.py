@@ -16,11 +16,10 @@ from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source, Span
 from xaclint.schema.xsd.document import Document, parse_document
 from xaclint.schema.xsd.links import Link, is_unmapped
-from xaclint.schema.xsd.names import XML, XS, XSI, local_of
+from xaclint.schema.xsd.names import VERSIONING, XML, XS, XSI, local_of
 
 _INCLUSIONS = tuple(f"{{{XS}}}{tag}" for tag in ("include", "redefine", "override"))
 IMPORT = f"{{{XS}}}import"
-_VERSIONING = "{http://www.w3.org/2007/XMLSchema-versioning}"
 _XML_XSD = re.compile(r"https?://www\.w3\.org/\d{4}(/\d\d)?/xml\.xsd")
 
 
@@ -102,10 +101,9 @@ class Assembly:
         if source := self._open_if_mapped(uri, at):
             self._require_namespace(self._follow(referrer, source, "", at), namespace, at)
         elif namespace != XML:
-            url = FALLBACK_LOCATIONS.get(namespace)
-            if not isinstance(url, str):
+            path = bundled_path(namespace)
+            if path is None:
                 raise _not_supplied(namespace, at)
-            path = Path(url2pathname(urlsplit(url).path))
             source = self._resolver.access.read_xml(path, at, trusted=True)
             self._bundled[self._add(source, "", 0)] = at
 
@@ -155,11 +153,17 @@ class Assembly:
             raise InputError(error("schema-syntax", message, at))
 
 
+def bundled_path(namespace: str) -> Path | None:
+    """The copy that xmlschema ships of the W3C's schema for a namespace."""
+    url = FALLBACK_LOCATIONS.get(namespace)
+    return Path(url2pathname(urlsplit(url).path)) if isinstance(url, str) else None
+
+
 def _applies(node: Node) -> bool:
     """Whether `vc:minVersion` and `vc:maxVersion` leave this in for XSD 1.1."""
     try:
-        low = float(node.get(_VERSIONING + "minVersion", "0"))
-        return low <= 1.1 < float(node.get(_VERSIONING + "maxVersion", "inf"))
+        low = float(node.get(f"{{{VERSIONING}}}minVersion", "0"))
+        return low <= 1.1 < float(node.get(f"{{{VERSIONING}}}maxVersion", "inf"))
     except ValueError:
         return True
 

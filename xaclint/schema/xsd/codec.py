@@ -4,7 +4,7 @@ from typing import Any
 
 from xaclint.files.diagnostics import Diagnostic, warning
 from xaclint.files.source import Source, Span
-from xaclint.schema.model import Attribute, Element, Production, Schema, Text, Values
+from xaclint.schema.model import Attribute, Element, Production, Reference, Schema, Text, Values
 
 
 def encode(schema: Schema) -> dict[str, Any]:
@@ -31,6 +31,7 @@ def encode(schema: Schema) -> dict[str, Any]:
         "origins": dict(schema.origins),
         "warnings": [[w.code, w.message, place(w.span), w.notes] for w in schema.warnings],
         "prefixes": schema.prefixes,
+        "references": [[files[r.referrer], r.location, files[r.target]] for r in schema.references],
     }
 
 
@@ -66,6 +67,10 @@ def decode(data: dict[str, Any], sources: tuple[Source, ...]) -> Schema:
         origins=data["origins"],
         warnings=tuple(diagnostic(*fields) for fields in data["warnings"]),
         prefixes=tuple((prefix, namespace) for prefix, namespace in data["prefixes"]),
+        references=tuple(
+            Reference(sources[referrer], location, sources[target])
+            for referrer, location, target in data["references"]
+        ),
     )
 
 

@@ -1,7 +1,7 @@
 """One schema file as a tree for xmlschema, with the position of every start tag.
 
-The tree leaves out annotations and everything written in XPath, so that no expression from a
-stranger's file is ever evaluated.
+The tree leaves out annotations and everything written in XPath, so that reading a schema
+evaluates no expression from a stranger's file.
 """
 
 import re

@@ -12,7 +12,7 @@ _CATEGORIES = {"DIGIT": r"\d", "SPACE": r"\s", "WORD": r"\w"}
 _STEPS = 200_000
 
 
-class Pattern:
+class ExactPattern:
     """Stands in for the compiled expression that xmlschema keeps for a facet."""
 
     def __init__(self, pattern: str):
@@ -20,10 +20,16 @@ class Pattern:
         self.tree = _parse(pattern)
 
     def match(self, text: str) -> bool | None:
+        """Raises `OverBudgetError` if matching takes too long."""
+        return len(text) in _Walk(text).sequence(self.tree, {0}) or None
+
+
+class Pattern(ExactPattern):
+    def match(self, text: str) -> bool | None:
         """Past the budget a text counts as valid: more values can only show more bypasses."""
         try:
-            return len(text) in _Walk(text).sequence(self.tree, {0}) or None
-        except _OverBudgetError:
+            return super().match(text)
+        except OverBudgetError:
             return True
 
 
@@ -32,7 +38,12 @@ class PatternFacets(XsdPatternFacets):
         return Pattern(super()._parse_value(elem).pattern)
 
 
-class _OverBudgetError(Exception):
+class ExactPatternFacets(XsdPatternFacets):
+    def _parse_value(self, elem: Any) -> Any:
+        return ExactPattern(super()._parse_value(elem).pattern)
+
+
+class OverBudgetError(Exception):
     pass
 
 
@@ -46,7 +57,7 @@ class _Walk:
     def sequence(self, tree: Any, offsets: set[int]) -> set[int]:
         self.steps += 1 + len(offsets) * len(tree)
         if self.steps > _STEPS:
-            raise _OverBudgetError
+            raise OverBudgetError
         for code, argument in tree:
             offsets = offsets and self.item(str(code), argument, offsets)
         return offsets

@@ -7,6 +7,7 @@ from itertools import count
 XS = "http://www.w3.org/2001/XMLSchema"
 XSI = "http://www.w3.org/2001/XMLSchema-instance"
 XML = "http://www.w3.org/XML/1998/namespace"
+VERSIONING = "http://www.w3.org/2007/XMLSchema-versioning"
 
 ANY_TYPE = f"{{{XS}}}anyType"
 ANY_SIMPLE_TYPE = f"{{{XS}}}anySimpleType"

@@ -7,7 +7,7 @@ from xmlschema import XsdGlobals
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source
-from xaclint.schema.model import Element, Schema
+from xaclint.schema.model import Element, Reference, Schema
 from xaclint.schema.normal import Particle, lower
 from xaclint.schema.xsd import particles
 from xaclint.schema.xsd.assembly import Assembly
@@ -67,7 +67,19 @@ def _schema(assembly: Assembly, components: Components) -> Schema:
     warnings = sorted(
         declarations.caveats.warnings(spelling), key=lambda w: components.rank(w.span)
     )
-    return Schema(assembly.sources, elements, *lower(models), tuple(warnings), prefixes.bindings())
+    references = tuple(
+        Reference(link.at.source, link.location, link.target)
+        for link in assembly.links
+        if link.target
+    )
+    return Schema(
+        assembly.sources,
+        elements,
+        *lower(models),
+        tuple(warnings),
+        prefixes.bindings(),
+        references=references,
+    )
 
 
 def _expressible(

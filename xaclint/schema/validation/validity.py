@@ -1,0 +1,24 @@
+"""A validator's verdict on a document."""
+
+from typing import NamedTuple
+
+
+class Validity(NamedTuple):
+    valid: bool | None
+    """None when it cannot be told."""
+    reason: str | None = None
+    """Why the document is invalid, or why that cannot be told."""
+    line: int | None = None
+    """Of the fault in the document, where the validator gives one."""
+
+
+VALID = Validity(True)
+
+
+class CannotTellError(Exception):
+    """A validator can give no verdict. The message says why."""
+
+
+def invalid(message: str, line: int | None = None) -> Validity:
+    """The verdict for a library's message, which may run over several lines."""
+    return Validity(False, " ".join(message.split()).removesuffix("."), line or None)
