@@ -1,7 +1,10 @@
 import shutil
+import subprocess
+import sys
 
 import pytest
 
+from tests.needs import require
 from tests.support import FIXTURES, ROOT, git
 
 RELEASED = [
@@ -16,7 +19,17 @@ RELEASED = [
 
 
 @pytest.fixture(scope="session")
-def release(tmp_path_factory):
+def package_index(tmp_path_factory):
+    """Skips unless pip can get the build backend, as it must to install xaclint."""
+    folder = tmp_path_factory.mktemp("download")
+    options = ["--no-deps", "--retries=0", "--disable-pip-version-check", f"--dest={folder}"]
+    command = [sys.executable, "-m", "pip", "download", *options, "hatchling"]
+    done = subprocess.run(command, capture_output=True)
+    require(done.returncode == 0, "pip reaches no package index")
+
+
+@pytest.fixture(scope="session")
+def release(package_index, tmp_path_factory):
     """A git repository of the work tree's own files, committed or not."""
     folder = tmp_path_factory.mktemp("release")
     for name in RELEASED:

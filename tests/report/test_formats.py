@@ -1,4 +1,3 @@
-import json
 import re
 import shutil
 from pathlib import Path
@@ -30,9 +29,8 @@ def test_one_run_writes_every_report_and_no_format_changes_the_exit_code(policy)
 
 
 @pytest.mark.parametrize("folder", ["conference", "paper-total", "reader-cases", "optional-apart"])
-def test_sarif_is_valid(corpus, folder):
-    schema = json.loads((corpus / "sarif/sarif-schema-2.1.0.json").read_text())
-    jsonschema.validate(run("check", FIXTURES / folder, "--format", "sarif").json, schema)
+def test_sarif_is_valid(sarif_schema, folder):
+    jsonschema.validate(run("check", FIXTURES / folder, "--format", "sarif").json, sarif_schema)
 
 
 def test_sarif_has_the_attack_and_a_fix_that_works(policy, monkeypatch):
