@@ -22,10 +22,12 @@ def check(data):
         source = decode_yaml(Path("p.xac.yaml"), data)
     except InputError:
         return
-    if not read_policy(source)[1]:
-        rng = random.Random(zlib.crc32(data))
-        check_random_patch(rng, source.text, source.encoding)
-        check_random_extension(rng, source.text, source.encoding)
+    _, errors = read_policy(source)
+    if errors:
+        return
+    rng = random.Random(zlib.crc32(data))
+    check_random_patch(rng, source.text, source.encoding)
+    check_random_extension(rng, source.text, source.encoding)
 
 
 if __name__ == "__main__":

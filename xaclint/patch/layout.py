@@ -1,142 +1,182 @@
-"""Where the entries of a YAML list or map lie, and how to add and remove some."""
+"""Where the members of a YAML list or map lie, and how to add and remove some."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from xaclint.patch.render import (
+    INDENT,
     Comment,
     Style,
     Value,
-    block_entry,
+    block_field,
     block_items,
     comment_lines,
-    entry_words,
+    field_words,
     fill,
     flow_words,
     join_words,
 )
 from xaclint.patch.splice import Splicer
-from xaclint.policy.tree import Node, content_start
+from xaclint.policy.tree import YamlNode, content_start
 
 _GAP = re.compile(r"(?:[ \t\r\n]|#[^\r\n]*)*")
 _SPACES = re.compile(r"[ \t]*")
-_LEAD = re.compile(r"(?:[ \t]|[-?:](?= ))*")
+_INDENTATION_AND_DASHES = re.compile(r"(?:[ \t]|[-?:](?= ))*")
 
 
 class Addition(NamedTuple):
+    """A member that is yet to be written."""
+
     value: Value
     key: str | None = None
     """None in a list."""
 
 
-class Entry(NamedTuple):
-    """An item with its dash, or a key with its value."""
+class _Member(NamedTuple):
+    """Where a list has an item with its dash, or a map a key with its value."""
 
     start: int
     end: int
     comma: int | None
+    """The offset of the comma after it, in flow style."""
 
 
 class Layout:
-    def __init__(self, splicer: Splicer, style: Style, node: Node):
-        self.splicer, self.style, self.node = splicer, style, node
-        text = splicer.text
-        self.start = content_start(text, node)
-        opening = "[" if node.kind == "list" else "{"
-        self.bracketed = bool(node.style) and text.startswith(opening, self.start)
-        self.entries: list[Entry] = []
-        at = self.start + self.bracketed
-        for last in node.items if node.kind == "list" else node.items[1::2]:
-            after = skip_gap(text, last.end)
-            comma = after if self.bracketed and text.startswith(",", after) else None
-            self.entries.append(Entry(skip_gap(text, at), last.end, comma))
-            at = last.end if comma is None else comma + 1
+    """One list or map, as it is written."""
 
-    def change(self, removed: Collection[int], added: dict[int, list[Addition]]) -> None:
-        """Removes entries, and adds others after the given ones (-1 when none is left)."""
+    def __init__(self, splicer: Splicer, style: Style, node: YamlNode):
+        self.splicer = splicer
+        self.style = style
+        self.node = node
+        self.start = content_start(splicer.text, node)
+        opening = "[" if node.kind == "list" else "{"
+        # In a flow list, a map of one key may do without braces: `[edit: title]`.
+        self.bracketed = node.is_flow and splicer.text.startswith(opening, self.start)
+        self.inside = self.start + 1 if self.bracketed else self.start
+        self.members = self._find_members()
+
+    def _find_members(self) -> list[_Member]:
+        text = self.splicer.text
+        values = self.node.items if self.node.kind == "list" else self.node.items[1::2]
+        members = []
+        at = self.inside
+        for value in values:
+            start = skip_gap(text, at)
+            following = skip_gap(text, value.end)
+            if self.bracketed and text.startswith(",", following):
+                members.append(_Member(start, value.end, comma=following))
+                at = following + 1
+            else:
+                members.append(_Member(start, value.end, comma=None))
+                at = value.end
+        return members
+
+    def change(self, removed: Collection[int], added: Mapping[int, Sequence[Addition]]) -> None:
+        """Removes members by index, and adds others after the given ones (-1 when none is left)."""
         for index in removed:
-            self._remove(self.entries[index])
-        if not self.node.style:
-            for index, additions in added.items():
-                self._add_to_block(self.entries[index].end, additions)
+            self._remove(self.members[index])
+        if self.node.is_flow:
+            self._change_flow(removed, added)
             return
-        kept = [index for index in range(len(self.entries)) if index not in removed]
-        # Without a comma after its last entry, a list must not be left with one.
-        if kept and kept[-1] != len(self.entries) - 1 and self.entries[-1].comma is None:
-            last = self.entries[kept[-1]]
-            assert last.comma is not None
-            self._cut_comma(last.comma)
-            self.entries[kept[-1]] = last._replace(comma=None)
         for index, additions in added.items():
-            self._add_to_flow(self.entries[index] if kept else None, additions)
+            self._add_to_block(self.members[index], additions)
+
+    def _remove(self, member: _Member) -> None:
+        self.splicer.cut(member.start, member.end)
+        if member.comma is not None:
+            self.splicer.cut(member.end, self._past_comma(member.comma))
+
+    def _past_comma(self, comma: int) -> int:
+        spaces = _SPACES.match(self.splicer.text, comma + 1)
+        assert spaces
+        return spaces.end()
+
+    def _add_to_block(self, after: _Member, additions: Sequence[Addition]) -> None:
+        column = self.splicer.column(self.start)
+        for addition in additions:
+            if addition.key is None:
+                lines = block_items([addition.value], column, self.style)
+            else:
+                lines = block_field(addition.key, addition.value, column, self.style)
+            self.splicer.add_lines(after.end, lines)
+
+    def _change_flow(
+        self, removed: Collection[int], added: Mapping[int, Sequence[Addition]]
+    ) -> None:
+        remaining = [index for index in range(len(self.members)) if index not in removed]
+        # A list that had no comma after its last member must not be left with one.
+        if remaining and self.members[-1].comma is None:
+            self._drop_comma(remaining[-1])
+        for index, additions in added.items():
+            if not remaining:
+                self._add_within_line(self.inside, additions, comma="")
+            elif self._has_own_lines(self.members[index]):
+                self._add_below(self.members[index], additions)
+            else:
+                self._add_within_line(self.members[index].end, additions, comma=",")
         if added and not self.bracketed:
             self.splicer.insert(self.start, ["{"])
             self.splicer.insert(self.node.end, ["}"])
 
-    def _remove(self, entry: Entry) -> None:
-        self.splicer.cut(entry.start, entry.end)
-        if entry.comma is not None:
-            self._cut_comma(entry.comma, entry.end)
+    def _drop_comma(self, index: int) -> None:
+        member = self.members[index]
+        if member.comma is not None:
+            self.splicer.cut(member.comma, self._past_comma(member.comma))
+            self.members[index] = member._replace(comma=None)
 
-    def _cut_comma(self, comma: int, start: int | None = None) -> None:
-        spaces = _SPACES.match(self.splicer.text, comma + 1)
-        assert spaces
-        self.splicer.cut(comma if start is None else start, spaces.end())
-
-    def _add_to_block(self, after: int, additions: Sequence[Addition]) -> None:
-        column = self.splicer.column(self.start)
-        for value, key in additions:
-            if key is None:
-                self.splicer.add_lines(after, block_items([value], column, self.style))
-            else:
-                self.splicer.add_lines(after, block_entry(key, value, column, self.style))
-
-    def _add_to_flow(self, entry: Entry | None, additions: Sequence[Addition]) -> None:
-        splicer = self.splicer
-        at = entry.end if entry else self.start + self.bracketed
-        if entry and self.bracketed and self._has_own_lines(entry):
-            lines = self._one_a_line(
-                additions, splicer.column(entry.start), entry.comma is not None
-            )
-            if entry.comma is None:
-                splicer.insert(at, [","])
-            splicer.add_lines(at, lines)
-            return
-        indent = continuation(splicer, self.start)
-        comma = "," if entry else ""
-        words = join_words(self._words(each) for each in additions)
-        lines = fill([comma, *words] if entry else words, " " * splicer.column(at), indent)
-        commented = any(isinstance(each.value, Comment) for each in additions)
-        if commented or (len(lines) > 1 and self.node.kind == "list"):
-            splicer.insert(at, [comma, *self._one_a_line(additions, indent, False)])
-        else:
-            splicer.insert(at, [lines[0].lstrip(), *lines[1:]])
-
-    def _has_own_lines(self, entry: Entry) -> bool:
-        splicer = self.splicer
-        first = splicer.yaml_on(splicer.line(entry.start)).start
-        last = splicer.yaml_on(splicer.line(entry.end)).end
-        if entry.comma is not None and entry.comma > last:
+    def _has_own_lines(self, member: _Member) -> bool:
+        """Whether a member between brackets shares its lines with nothing but its comma."""
+        if not self.bracketed:
             return False
-        return first == entry.start and splicer.text[entry.end : last].strip() in ("", ",")
+        splicer = self.splicer
+        first_line = splicer.yaml_on(splicer.line(member.start))
+        last_line = splicer.yaml_on(splicer.line(member.end))
+        # Some files put each comma at the start of the next line.
+        if member.comma is not None and member.comma > last_line.end:
+            return False
+        rest_of_line = splicer.text[member.end : last_line.end].strip()
+        return first_line.start == member.start and rest_of_line in ("", ",")
 
-    def _one_a_line(
-        self, additions: Sequence[Addition], column: int, final_comma: bool
+    def _add_below(self, member: _Member, additions: Sequence[Addition]) -> None:
+        has_comma = member.comma is not None
+        if not has_comma:
+            self.splicer.insert(member.end, [","])
+        column = self.splicer.column(member.start)
+        lines = self._one_to_a_line(additions, column, final_comma=has_comma)
+        self.splicer.add_lines(member.end, lines)
+
+    def _add_within_line(self, at: int, additions: Sequence[Addition], comma: str) -> None:
+        """Puts `comma` and then the additions at an offset, on the same line if they fit."""
+        words = join_words(map(self._words, additions))
+        if comma:
+            words.insert(0, comma)
+        indent = continuation_indent(self.splicer, self.start)
+        first, *overflow = fill(words, " " * self.splicer.column(at), indent)
+        commented = any(isinstance(each.value, Comment) for each in additions)
+        if commented or (overflow and self.node.kind == "list"):
+            lines = self._one_to_a_line(additions, indent, final_comma=False)
+            self.splicer.insert(at, [comma, *lines])
+        else:
+            self.splicer.insert(at, [first.lstrip(), *overflow])
+
+    def _one_to_a_line(
+        self, additions: Sequence[Addition], column: int, *, final_comma: bool
     ) -> list[str]:
         lines = []
         for addition in additions:
             if isinstance(addition.value, Comment):
                 lines += comment_lines(addition.value, column, self.style)
-            else:
-                lines += fill(self._words(addition), " " * column, column + 2)
-                lines[-1] += "," if final_comma or addition is not additions[-1] else ""
+                continue
+            lines += fill(self._words(addition), " " * column, column + INDENT)
+            if final_comma or addition is not additions[-1]:
+                lines[-1] += ","
         return lines
 
     def _words(self, addition: Addition) -> list[str]:
         if addition.key is None:
             return flow_words(addition.value, self.style)
-        return entry_words(addition.key, addition.value, self.style)
+        return field_words(addition.key, addition.value, self.style)
 
 
 def skip_gap(text: str, at: int) -> int:
@@ -146,8 +186,9 @@ def skip_gap(text: str, at: int) -> int:
     return gap.end()
 
 
-def continuation(splicer: Splicer, offset: int) -> int:
+def continuation_indent(splicer: Splicer, offset: int) -> int:
     """The indentation for further lines of a flow value that starts at `offset`."""
-    lead = _LEAD.match(splicer.source.line(splicer.line(offset)))
+    line = splicer.source.line(splicer.line(offset))
+    lead = _INDENTATION_AND_DASHES.match(line)
     assert lead
-    return lead.end() + 2
+    return lead.end() + INDENT

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from xaclint.files.source import Source
 from xaclint.patch.model import Edit, Patch, apply_edits
 from xaclint.policy.comments import comments
-from xaclint.policy.tree import Node, walk
+from xaclint.policy.tree import YamlNode, walk
 
 _LINE_BREAK = re.compile(r"\r\n?|\n")
 
@@ -30,7 +30,7 @@ class Splicer:
     A line that loses all its YAML goes, comment and all. Every other comment stays.
     """
 
-    def __init__(self, source: Source, root: Node):
+    def __init__(self, source: Source, root: YamlNode):
         self._original = source
         self._root = root
         breaks = Counter(_LINE_BREAK.findall(source.text))
@@ -140,7 +140,7 @@ class Splicer:
     def _guard_block_scalars(self, dropped: set[int]) -> Iterator[Edit]:
         """Outdents each comment that moves up against a block scalar, lest it become its text."""
         for node in walk(self._root):
-            if node.style not in ("|", ">") or node.target:
+            if not node.is_block_scalar or node.target:
                 continue
             last_line = self.line(node.end)
             if last_line in dropped:

@@ -1,25 +1,30 @@
-"""A policy from its text, with every error in it."""
+"""Reads a policy from its text, and finds every error in it."""
 
 import re
 
 from xaclint.files.diagnostics import Diagnostic, InputError, error
-from xaclint.files.source import Source, Span
+from xaclint.files.source import Source
 from xaclint.files.wording import suggest
-from xaclint.policy.comments import read_ignores
+from xaclint.policy.comments import IgnoreTarget, read_ignores
 from xaclint.policy.model import FORMAT, Name, Policy
 from xaclint.policy.rules import read_rules
-from xaclint.policy.tree import Node, fields, parse
-from xaclint.policy.values import Fields, Shapes, brief
+from xaclint.policy.tree import Field, YamlNode, fields, parse
+from xaclint.policy.values import Fields, ValueReader, brief
 from xaclint.policy.yaml_errors import note_odd_spaces
 
 POLICY_KEYS = ("xaclint", "schema", "root", "catalog", "default", "allow", "deny")
 _START_HELP = f"help: a policy starts with the lines `xaclint: {FORMAT}` and `schema: FILE`"
+_VERSION = re.compile(r"[0-9]{1,9}(\.[0-9]+)?")
 
 
 def read_policy(source: Source) -> tuple[Policy | None, list[Diagnostic]]:
-    """Despite errors, the policy holds the sound rules if its `schema` can be told."""
+    """A policy and its errors, in the order of the file.
+
+    Despite errors there is a policy, of the sound rules, as long as its `schema` can be told.
+    """
     policy, errors = _read(source)
-    return policy, sorted(map(note_odd_spaces, errors), key=lambda fault: fault.span.start)
+    errors = [note_odd_spaces(fault) for fault in errors]
+    return policy, sorted(errors, key=lambda fault: fault.span.start)
 
 
 def _read(source: Source) -> tuple[Policy | None, list[Diagnostic]]:
@@ -27,79 +32,97 @@ def _read(source: Source) -> tuple[Policy | None, list[Diagnostic]]:
     if root is None:
         empty = error("policy-syntax", "the policy is empty", source.span(), _START_HELP)
         return None, errors or [empty]
-    shapes = Shapes(source)
+    reader = ValueReader(source)
     try:
-        policy = _policy(shapes, root)
+        policy = _policy(reader, root)
     except InputError as refusal:
-        return None, [*errors, *shapes.errors, *refusal.diagnostics]
-    errors += shapes.errors
-    ignores, malformed = read_ignores(source, root, _targets(policy, root) if policy else [])
-    return policy._replace(ignores=tuple(ignores)) if policy else None, errors + malformed
+        return None, [*errors, *reader.errors, *refusal.diagnostics]
+    errors += reader.errors
+    targets = _ignore_targets(policy, root) if policy else []
+    ignores, comment_errors = read_ignores(source, root, targets)
+    errors += comment_errors
+    if policy is None:
+        return None, errors
+    return policy._replace(ignores=tuple(ignores)), errors
 
 
-def _policy(shapes: Shapes, root: Node) -> Policy | None:
+def _policy(reader: ValueReader, root: YamlNode) -> Policy | None:
     if root.kind != "map":
-        shapes.wrong(_first_line(shapes, root), "a policy is made of keys and values", _START_HELP)
+        start = _first_line(reader.source, root)
+        reader.report_wrong_kind(start, "a policy is made of keys and values", _START_HELP)
         return None
-    if not _check_format(shapes, root):
+    if not _check_format(reader, root):
         return None
-    found = shapes.fields(root, POLICY_KEYS, "a policy")
-    schema = _schema(shapes, root, found)
-    roots = shapes.names(*found["root"]) if "root" in found else ()
-    catalogs = shapes.texts(*found["catalog"], "a path") if "catalog" in found else ()
-    default = _default(shapes, *found["default"]) if "default" in found else None
-    allow = read_rules(shapes, *found["allow"]) if "allow" in found else ()
-    deny = read_rules(shapes, *found["deny"]) if "deny" in found else ()
-    return Policy(shapes.source, schema, roots, catalogs, default, allow, deny) if schema else None
+    found = reader.fields(root, POLICY_KEYS, "a policy")
+    # Every key is read even with no schema, so that one run shows all the errors.
+    schema = _schema(reader, root, found)
+    roots = reader.names(found["root"]) if "root" in found else ()
+    catalogs = reader.texts(found["catalog"], "a path") if "catalog" in found else ()
+    default = _default(reader, found.get("default"))
+    allow = read_rules(reader, found.get("allow"))
+    deny = read_rules(reader, found.get("deny"))
+    if schema is None:
+        return None
+    return Policy(reader.source, schema, roots, catalogs, default, allow, deny)
 
 
-def _check_format(shapes: Shapes, root: Node) -> bool:
-    """Whether to read on: the keys of a newer format would only give false errors."""
-    found = fields(root)
-    if "xaclint" not in found:
+def _check_format(reader: ValueReader, root: YamlNode) -> bool:
+    """Checks the format version, and says whether to read on."""
+    field = fields(root).get("xaclint")
+    if field is None:
         message = "the policy has no `xaclint` key to give its format version"
-        shapes.fail(_first_line(shapes, root), message, f"help: add the line `xaclint: {FORMAT}`")
+        note = f"help: add the line `xaclint: {FORMAT}`"
+        reader.report(_first_line(reader.source, root), message, note)
         return True
-    key, value = found["xaclint"]
-    if value.text == str(FORMAT):
+    version = field.value.text
+    if version == str(FORMAT):
         return True
-    if re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", value.text) and float(value.text) > FORMAT:
+    if _VERSION.fullmatch(version) and float(version) > FORMAT:
         message = (
-            f"the policy is in format {brief(value.text)}, but this xaclint reads format {FORMAT}"
+            f"the policy is in format {brief(version)}, but this xaclint reads format {FORMAT}"
         )
-        shapes.fail(value, message, "help: upgrade xaclint to a newer release")
+        reader.report(field.value, message, "help: upgrade xaclint to a newer release")
+        # The keys of a newer format would only give false errors.
         return False
     message = "`xaclint` takes the version of the policy format, a whole number"
-    shapes.fail(key if value.is_empty else value, message, f"help: write `xaclint: {FORMAT}`")
+    at = field.key if field.value.is_empty else field.value
+    reader.report(at, message, f"help: write `xaclint: {FORMAT}`")
     return True
 
 
-def _schema(shapes: Shapes, root: Node, found: Fields) -> Name | None:
-    if "schema" in found:
-        return shapes.text(*found["schema"], "a path")
-    note = "help: add `schema: FILE`, the path of a DTD or XSD from this file's folder"
-    shapes.fail(_first_line(shapes, root), "the policy has no `schema` key", note)
+def _schema(reader: ValueReader, root: YamlNode, found: Fields) -> Name | None:
+    field = found.get("schema")
+    if field is None:
+        note = "help: add `schema: FILE`, the path of a DTD or XSD from this file's folder"
+        reader.report(_first_line(reader.source, root), "the policy has no `schema` key", note)
+        return None
+    return reader.text(field.key, field.value, "a path")
+
+
+def _default(reader: ValueReader, field: Field | None) -> Name | None:
+    if field is None:
+        return None
+    default = reader.text(field.key, field.value, "`deny` or `allow`")
+    if default is None or default.text in ("deny", "allow"):
+        return default
+    hint = suggest(default.text, ("deny", "allow"))
+    message = f"`default` is `deny` or `allow`, not `{brief(default.text)}`{hint}"
+    reader.report(field.value, message, "help: for a partial policy, leave `default` out")
     return None
 
 
-def _default(shapes: Shapes, key: Node, value: Node) -> Name | None:
-    default = shapes.text(key, value, "`deny` or `allow`")
-    if default and default.text not in ("deny", "allow"):
-        hint = suggest(default.text, ("deny", "allow"))
-        message = f"`default` is `deny` or `allow`, not `{brief(default.text)}`{hint}"
-        shapes.fail(value, message, "help: for a partial policy, leave `default` out")
-        return None
-    return default
-
-
-def _targets(policy: Policy, root: Node) -> list[tuple[int, Span]]:
-    """What an ignore comment can be on, each with the offset where its lines start."""
-    targets = [(rule.span.start, rule.span) for rule in (*policy.allow, *policy.deny)]
+def _ignore_targets(policy: Policy, root: YamlNode) -> list[IgnoreTarget]:
+    rules = (*policy.allow, *policy.deny)
+    targets = [IgnoreTarget(rule.span.start, rule.span) for rule in rules]
     if policy.default:
-        targets.append((fields(root)["default"][0].start, policy.default.span))
+        key = fields(root)["default"].key
+        targets.append(IgnoreTarget(key.start, policy.default.span))
+    # An alias of a whole list repeats its rules, spans and all.
     return list(dict.fromkeys(targets))
 
 
-def _first_line(shapes: Shapes, node: Node) -> Node:
-    line, column = shapes.source.position(node.start)
-    return node._replace(end=min(node.end, node.start + len(shapes.source.line(line)) - column + 1))
+def _first_line(source: Source, node: YamlNode) -> YamlNode:
+    """The node cut off at the end of its first line, so that an error underlines no more."""
+    line, _ = source.position(node.start)
+    line_end = source.line_starts[line - 1] + len(source.line(line))
+    return node._replace(end=min(node.end, line_end))

@@ -1,7 +1,7 @@
 """YAML text as a tree of nodes that know their exact place."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 import yaml
@@ -12,33 +12,42 @@ from xaclint.files.source import Source
 from xaclint.policy.yaml_errors import explain, too_deep, too_large, too_many_errors, unknown_alias
 
 _LOADER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "bool", "seq", "map")}
-_PROPERTIES = re.compile(r"(?:(?:&[\w-]+|!<[^>]*>|![^\s,\[\]{}]*)(?:\s|#[^\r\n]*)*)*")
+_HARMLESS_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "bool", "seq", "map")}
+_ANCHOR_AND_TAG = re.compile(r"(?:(?:&[\w-]+|!<[^>]*>|![^\s,\[\]{}]*)(?:\s|#[^\r\n]*)*)*")
 # PyYAML ends a line, and so a comment, at these three. YAML 1.2, git and editors do not, and a
 # reviewer must see the rules that we read. The parser gets noncharacters in their place.
 _OLD_BREAKS = "\x85\u2028\u2029"
 _STAND_INS = "\ufdd0\ufdd1\ufdd2"
-_CHARACTERS_A_NODE = 32
+# Towards the limit on nodes, a long scalar counts as several.
+_CHARACTERS_PER_NODE = 32
 
 
-class Node(NamedTuple):
+class YamlNode(NamedTuple):
+    """A scalar, list or map, or an alias of one."""
+
     kind: Literal["scalar", "list", "map", "broken"]
     """A broken node has been reported already."""
     start: int
-    """Of its anchor or tag, if it has one."""
+    """The offset of its anchor or tag if it has one, else of its content."""
     end: int
     text: str = ""
     style: str = ""
     """A scalar's quote, `|` or `>`; or `flow` for a list or map in flow style."""
-    items: "tuple[Node, ...]" = ()
+    items: "tuple[YamlNode, ...]" = ()
     """A list's items, or a map's keys and values in turn."""
     anchor: str = ""
-    target: "Node | None" = None
+    target: "YamlNode | None" = None
     """For an alias, the anchored node, whose content it shares."""
 
     @property
-    def pairs(self) -> "list[tuple[Node, Node]]":
+    def pairs(self) -> "list[tuple[YamlNode, YamlNode]]":
+        """A map's keys and values as they are written, with `<<` and any duplicates."""
         return list(zip(self.items[::2], self.items[1::2], strict=True))
+
+    @property
+    def one_or_many(self) -> "Sequence[YamlNode]":
+        """A list's items, or else the node itself as the only item."""
+        return self.items if self.kind == "list" else (self,)
 
     @property
     def is_empty(self) -> bool:
@@ -46,24 +55,39 @@ class Node(NamedTuple):
         return self.kind == "scalar" and not self.text and not self.style
 
     @property
+    def is_flow(self) -> bool:
+        return self.style == "flow"
+
+    @property
+    def is_block_scalar(self) -> bool:
+        return self.style in ("|", ">")
+
+    @property
     def is_merge_key(self) -> bool:
         return self.text == "<<" and not self.style
 
 
-def parse(source: Source) -> tuple[Node | None, list[Diagnostic]]:
-    """The file's one document, or None when it holds none or cannot be parsed."""
-    builder = _Builder(source)
+class Field(NamedTuple):
+    """One key of a map, with its value."""
+
+    key: YamlNode
+    value: YamlNode
+
+
+def parse(source: Source) -> tuple[YamlNode | None, list[Diagnostic]]:
+    """The file's one document and its errors. None when it holds none or cannot be parsed."""
+    builder = _TreeBuilder(source)
     try:
         return builder.build(), builder.errors
     except InputError as refusal:
         return None, [*builder.errors, *refusal.diagnostics]
     except (yaml.YAMLError, ValueError, OverflowError) as fault:
         # The pure parser lets the last two out for an escape beyond Unicode.
-        bracket = builder.brackets[-1] if builder.brackets else None
+        bracket = builder.open_brackets[-1] if builder.open_brackets else None
         return None, [*builder.errors, explain(source, fault, builder.shift, bracket)]
 
 
-def walk(node: Node) -> Iterator[Node]:
+def walk(node: YamlNode) -> Iterator[YamlNode]:
     """The nodes as they are written, in order. An alias is not followed."""
     pending = [node]
     while pending:
@@ -73,139 +97,175 @@ def walk(node: Node) -> Iterator[Node]:
             pending.extend(reversed(node.items))
 
 
-def content_start(text: str, node: Node) -> int:
+def content_start(text: str, node: YamlNode) -> int:
     """Where a node starts, after its own anchor and tag."""
-    found = _PROPERTIES.match(text, node.start, node.end)
-    assert found
-    return min(found.end(), node.items[0].start) if node.items and not node.target else found.end()
+    skipped = _ANCHOR_AND_TAG.match(text, node.start, node.end)
+    assert skipped
+    if node.items and not node.target:
+        # An anchor at the start of a block map may belong to its first key.
+        return min(skipped.end(), node.items[0].start)
+    return skipped.end()
 
 
-def fields(node: Node) -> dict[str, tuple[Node, Node]]:
-    """A map's keys and values by name: its own, then those that `<<` brings in."""
-    found: dict[str, tuple[Node, Node]] = {}
-    merged: list[Node] = []
+def fields(node: YamlNode) -> dict[str, Field]:
+    """A map's fields by name: its own, then those that `<<` brings in. The first of a name wins."""
+    found: dict[str, Field] = {}
+    merged: list[YamlNode] = []
     for key, value in node.pairs:
         if key.is_merge_key:
-            merged += value.items if value.kind == "list" else [value]
-        elif key.kind == "scalar":
-            found.setdefault(key.text, (key, value))
+            merged += value.one_or_many
+        elif key.kind == "scalar" and key.text not in found:
+            found[key.text] = Field(key, value)
     for other in merged:
         if other.kind == "map":
-            for name, pair in fields(other).items():
-                found.setdefault(name, pair)
+            for name, field in fields(other).items():
+                found.setdefault(name, field)
     return found
 
 
-class _Builder:
+class _Anchored(NamedTuple):
+    """An anchored node, and what each alias of it adds to the document."""
+
+    node: YamlNode
+    size: int
+    height: int
+
+
+class _TreeBuilder:
+    """Makes nodes from the parser's events, within the limits on size and depth."""
+
     def __init__(self, source: Source):
         self.source = source
         self.errors: list[Diagnostic] = []
-        # The two parsers count a leftover byte-order mark differently.
-        text = source.text.lstrip("\ufeff")
-        self.shift = len(source.text) - len(text)
-        self.masked = any(each in text for each in _OLD_BREAKS)
-        self.text = text.translate(str.maketrans(_OLD_BREAKS, _STAND_INS)) if self.masked else text
-        self.anchors: dict[str, tuple[Node, int, int] | None] = {}
-        """Each anchor's node, size and height; None while the node is still open."""
-        self.brackets: list[int] = []
-        """Where each open flow list or map starts."""
+        # The two parsers count a leftover byte-order mark differently, so neither sees it.
+        self.text = source.text.lstrip("\ufeff")
+        self.shift = len(source.text) - len(self.text)
+        """What to add to an offset of the parser's to get one in the source."""
+        self.has_stand_ins = any(each in self.text for each in _OLD_BREAKS)
+        if self.has_stand_ins:
+            self.text = self.text.translate(str.maketrans(_OLD_BREAKS, _STAND_INS))
+        self.anchors: dict[str, _Anchored | None] = {}
+        """The node of each anchor. None while that node is still being read."""
+        self.open_brackets: list[int] = []
         self.size = 0
         self.deepest = 0
 
-    def build(self) -> Node | None:
+    def build(self) -> YamlNode | None:
         self.next_event: Any = _LOADER(self.text).get_event
-        self.next_event()
+        self.next_event()  # the start of the stream
         root = None
-        while not isinstance(opening := self.next_event(), yaml.StreamEndEvent):
+        while True:
+            opening = self.next_event()
+            if isinstance(opening, yaml.StreamEndEvent):
+                return root
             event = self.next_event()
-            blank = isinstance(event, yaml.ScalarEvent) and not event.value
-            if root and not blank:
-                message = "a second YAML document starts here, but a file holds one policy"
-                note = "help: remove the `---`, or give each policy a file of its own"
-                start, end = (m.index + self.shift for m in (opening.start_mark, opening.end_mark))
-                span = self.source.span(start, end)
-                self.errors.append(error("policy-syntax", message, span, note))
-                break
-            if not blank:
-                root = self.node(event, 1)
-            self.next_event()
-        return root
+            is_blank = isinstance(event, yaml.ScalarEvent) and not event.value
+            if not is_blank:
+                if root is not None:
+                    self._report_second_document(opening)
+                    return root
+                root = self._node(event, depth=1)
+            self.next_event()  # the end of the document
 
-    def node(self, event: Any, depth: int) -> Node:
-        start, end = event.start_mark.index + self.shift, event.end_mark.index + self.shift
+    def _report_second_document(self, opening: Any) -> None:
+        message = "a second YAML document starts here, but a file holds one policy"
+        note = "help: remove the `---`, or give each policy a file of its own"
+        start = opening.start_mark.index + self.shift
+        end = opening.end_mark.index + self.shift
+        self.errors.append(error("policy-syntax", message, self.source.span(start, end), note))
+
+    def _node(self, event: Any, depth: int) -> YamlNode:
+        """The node that starts with `event`."""
+        start = event.start_mark.index + self.shift
+        end = event.end_mark.index + self.shift
         if type(event) is yaml.AliasEvent:
-            return self.alias(event.anchor or "", start, end, depth)
-        if not event.anchor:
-            return self.content(event, start, end, depth)
+            return self._alias(event.anchor or "", start, end, depth)
+        if event.anchor:
+            return self._anchored(event, start, end, depth)
+        return self._content(event, start, end, depth)
+
+    def _anchored(self, event: Any, start: int, end: int, depth: int) -> YamlNode:
+        """Reads a node, and measures it for its aliases."""
         self.anchors[event.anchor] = None
-        size, outer, self.deepest = self.size, self.deepest, depth
-        node = self.content(event, start, end, depth)
+        size_before = self.size
+        deepest_before = self.deepest
+        self.deepest = depth
+        node = self._content(event, start, end, depth)
         # An anchor of the same name inside this node comes later, and so wins.
         if self.anchors[event.anchor] is None:
-            self.anchors[event.anchor] = (node, self.size - size, self.deepest - depth)
-        self.deepest = max(outer, self.deepest)
+            size = self.size - size_before
+            self.anchors[event.anchor] = _Anchored(node, size, height=self.deepest - depth)
+        self.deepest = max(deepest_before, self.deepest)
         return node
 
-    def content(self, event: Any, start: int, end: int, depth: int) -> Node:
-        self.grow(1 + (end - start) // _CHARACTERS_A_NODE, depth, start, end)
+    def _content(self, event: Any, start: int, end: int, depth: int) -> YamlNode:
+        self._count(1 + (end - start) // _CHARACTERS_PER_NODE, depth, start, end)
         if isinstance(event, yaml.ScalarEvent):
-            node = self.scalar(event, start, end)
+            node = self._scalar(event, start, end)
         else:
-            node = self.collection(event, start, depth)
-        if event.tag and event.tag not in _TAGS:
+            node = self._collection(event, start, depth)
+        if event.tag and event.tag not in _HARMLESS_TAGS:
             message = "`!` starts a YAML tag, and a policy has none"
             note = "help: to leave something out of a rule, use `except`; quote other text"
-            return self.broken(error("policy-syntax", message, self.source.span(start, end), note))
+            return self._broken(error("policy-syntax", message, self.source.span(start, end), note))
         return node
 
-    def scalar(self, event: Any, start: int, end: int) -> Node:
-        text, style = event.value, event.style or ""
+    def _scalar(self, event: Any, start: int, end: int) -> YamlNode:
+        text = event.value
+        style = event.style or ""
         if style in ("|", ">"):
+            # The parser's end runs over the blank lines that follow a block scalar.
             end = start + len(self.source.text[start:end].rstrip(" \t\r\n"))
-        if self.masked:
+        if self.has_stand_ins:
             text = text.translate(str.maketrans(_STAND_INS, _OLD_BREAKS))
-        return Node("scalar", start, end, text, style, (), event.anchor or "")
+        return YamlNode("scalar", start, end, text, style, (), event.anchor or "")
 
-    def collection(self, opening: Any, start: int, depth: int) -> Node:
+    def _collection(self, opening: Any, start: int, depth: int) -> YamlNode:
         is_list = type(opening) is yaml.SequenceStartEvent
-        closing: Any = yaml.SequenceEndEvent if is_list else yaml.MappingEndEvent
+        is_flow = opening.flow_style
+        closing_type: Any = yaml.SequenceEndEvent if is_list else yaml.MappingEndEvent
+        if is_flow:
+            self.open_brackets.append(opening.end_mark.index + self.shift - 1)
         items = []
-        if opening.flow_style:
-            self.brackets.append(opening.end_mark.index + self.shift - 1)
-        while type(event := self.next_event()) is not closing:
-            items.append(self.node(event, depth + 1))
-        if opening.flow_style:
-            self.brackets.pop()
+        event = self.next_event()
+        while type(event) is not closing_type:
+            items.append(self._node(event, depth + 1))
+            event = self.next_event()
+        if is_flow:
+            self.open_brackets.pop()
         end = event.end_mark.index + self.shift
-        if items and not (opening.flow_style and event.start_mark.index < event.end_mark.index):
+        has_bracket = is_flow and event.start_mark.index < event.end_mark.index
+        if items and not has_bracket:
             # With no closing bracket, the parser's end runs over the comments that follow.
-            end = items[-1].end
-            if not is_list and items[-1].start == end and opening.flow_style:
-                end = items[-2].end
-        style = "flow" if opening.flow_style else ""
+            last = items[-1]
+            if is_flow and not is_list and last.start == last.end:
+                # So does the place of a value that is left out, as in `[? key]`.
+                last = items[-2]
+            end = last.end
+        style = "flow" if is_flow else ""
         anchor = opening.anchor or ""
-        return Node("list" if is_list else "map", start, end, "", style, tuple(items), anchor)
+        return YamlNode("list" if is_list else "map", start, end, "", style, tuple(items), anchor)
 
-    def alias(self, name: str, start: int, end: int, depth: int) -> Node:
+    def _alias(self, name: str, start: int, end: int, depth: int) -> YamlNode:
         span = self.source.span(start, end)
         if name not in self.anchors:
-            self.grow(1, depth, start, end)
-            return self.broken(unknown_alias(span))
+            self._count(1, depth, start, end)
+            return self._broken(unknown_alias(span))
         anchored = self.anchors[name]
         if anchored is None:
             message = f"the alias `*{name}` is inside the node that it repeats, so it never ends"
             raise InputError(error("policy-syntax", message, span, "help: write this part out"))
-        node, size, height = anchored
-        self.grow(size, depth + height, start, end)
-        return node._replace(start=start, end=end, anchor="", target=node)
+        self._count(anchored.size, depth + anchored.height, start, end)
+        return anchored.node._replace(start=start, end=end, anchor="", target=anchored.node)
 
-    def broken(self, fault: Diagnostic) -> Node:
+    def _broken(self, fault: Diagnostic) -> YamlNode:
+        """Reports a fault, and returns the node that stands in for the faulty one."""
         self.errors.append(fault)
         if len(self.errors) >= limits.POLICY_ERRORS:
             raise InputError(too_many_errors(fault))
-        return Node("broken", fault.span.start, fault.span.end)
+        return YamlNode("broken", fault.span.start, fault.span.end)
 
-    def grow(self, size: int, depth: int, start: int, end: int) -> None:
+    def _count(self, size: int, depth: int, start: int, end: int) -> None:
         """Counts nodes as if every alias were written out, which is what reading them costs."""
         self.size += size
         if depth > self.deepest:

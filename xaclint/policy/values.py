@@ -1,4 +1,4 @@
-"""Keys, lists and names: the shapes that a policy is made of, and the errors in them."""
+"""Reads the keys, lists and names that a policy is made of, and reports the errors in them."""
 
 import re
 from collections.abc import Sequence
@@ -8,124 +8,167 @@ from xaclint.files.diagnostics import Diagnostic, InputError, Related, error
 from xaclint.files.source import Source, Span
 from xaclint.files.wording import quoted, suggest
 from xaclint.policy.model import Name
-from xaclint.policy.tree import Node, fields
-from xaclint.policy.yaml_errors import TEXT_HELP, too_many_errors
+from xaclint.policy.tree import Field, YamlNode, fields
+from xaclint.policy.yaml_errors import PCDATA_HELP, too_many_errors
 
-Fields = dict[str, tuple[Node, Node]]
+Fields = dict[str, Field]
 
 _SEPARATORS = re.compile(r"[\s,|]+")
-_LOST_TEXT = re.compile(r"[ \t,]*#PCDATA")
-_KINDS = {"scalar": "text", "list": "a list", "map": "keys and values"}
+# Someone who knows DTDs may write `#PCDATA` as a name. To YAML it starts a comment.
+_PCDATA = re.compile(r"[ \t,]*(#PCDATA)")
+_KIND_WORDS = {"scalar": "text", "list": "a list", "map": "keys and values"}
+_LONGEST_QUOTE = 60
 
 
-class Shapes:
-    """Reads nodes of an expected shape, and collects an error for each that has another."""
+class ValueReader:
+    """Reads nodes of an expected kind, and collects an error for each that is of another.
+
+    A `noun` says what belongs in a place, as in "a name".
+    """
 
     def __init__(self, source: Source):
         self.source = source
         self.errors: dict[Diagnostic, None] = {}
-        """In order, and once each although aliases repeat them."""
-        self.faults = 0
-        """Rises with every fault met, so that a caller can tell whether its part was sound."""
+        """The errors in order, and once each although aliases repeat them."""
+        self.fault_count = 0
+        """A count of every fault met. If it did not rise while a part was read, that is sound."""
 
-    def span(self, node: Node) -> Span:
+    def span(self, node: YamlNode) -> Span:
         return Span(self.source, node.start, node.end)
 
-    def fail(self, at: Node, message: str, *notes: str, related: Sequence[Related] = ()) -> None:
-        self.faults += 1
-        if at.kind != "broken":
-            fault = error("policy-syntax", message, self.span(at), *notes, related=related)
-            self.errors[fault] = None
-            if self.faults >= limits.POLICY_ERRORS:
-                raise InputError(too_many_errors(fault))
+    def report(
+        self, at: YamlNode | Span, message: str, *notes: str, related: Sequence[Related] = ()
+    ) -> None:
+        self.fault_count += 1
+        # A broken node has its error already.
+        if isinstance(at, YamlNode) and at.kind == "broken":
+            return
+        span = self.source.span(at.start, at.end)
+        fault = error("policy-syntax", message, span, *notes, related=related)
+        self.errors[fault] = None
+        if self.fault_count >= limits.POLICY_ERRORS:
+            raise InputError(too_many_errors(fault))
 
-    def wrong(self, node: Node, expected: str, *notes: str) -> None:
-        self.fail(node, f"{expected}, not {_KINDS.get(node.kind)}", *notes)
+    def report_wrong_kind(self, node: YamlNode, expected: str, *notes: str) -> None:
+        self.report(node, f"{expected}, not {_KIND_WORDS.get(node.kind)}", *notes)
 
-    def fields(self, node: Node, known: Sequence[str], owner: str) -> Fields:
-        """A map's known keys, each with its value."""
-        self._check_keys(node)
-        found = fields(node)
-        for name in [name for name in found if name not in known]:
-            key, value = found.pop(name)
-            message = f"unknown key `{brief(name)}` in {owner}"
-            if name.partition(":")[0] in known:
-                self.fail(key, message, "help: put a space after the colon")
-            elif value.is_empty and node.style == "flow" and key != node.items[0]:
-                self.fail(key, message, "help: several names go in brackets: `[a, b]`")
-            elif hint := suggest(name, known):
-                self.fail(key, message + hint)
-            else:
-                self.fail(key, message, f"help: the keys of {owner} are {quoted(known)}")
-        return found
-
-    def _check_keys(self, node: Node) -> None:
-        seen: dict[str, Node] = {}
-        for key, value in node.pairs:
-            if key.kind != "scalar":
-                self.wrong(key, "a key is a word")
-            elif (first := seen.setdefault(key.text, key)) is not key:
-                note = "help: join the two; or, if a new rule starts here, put `- ` before it"
-                related = [Related("first given here", self.span(first))]
-                self.fail(key, f"duplicate key `{brief(key.text)}`", note, related=related)
-            elif key.is_merge_key:
-                for other in value.items if value.kind == "list" else [value]:
-                    if other.kind == "map":
-                        self._check_keys(other)
-                    else:
-                        self.wrong(other, "`<<` merges keys and values")
-
-    def text(self, key: Node, value: Node, noun: str) -> Name | None:
-        """A scalar that is not blank. `noun` says what belongs here, as in "a name"."""
-        if value.kind != "scalar":
-            self.wrong(value, f"`{key.text}` takes {noun}")
-        elif not value.text.strip():
-            self.missing(key, value, noun)
-        else:
-            return Name(value.text, Span(self.source, value.start, value.end))
-        return None
-
-    def missing(self, key: Node, value: Node, noun: str) -> None:
+    def report_missing(self, key: YamlNode, value: YamlNode, noun: str) -> None:
         notes = []
-        if _LOST_TEXT.match(self.source.text, value.end):
-            notes.append(TEXT_HELP)
+        if _PCDATA.match(self.source.text, value.end):
+            notes.append(PCDATA_HELP)
         elif key.text in ("in", "with"):
             notes.append(f"help: to mean any element, leave `{key.text}` out")
-        if value.start == value.end:
-            is_item = self.source.text.endswith("-", 0, value.start)
-            value = value._replace(start=value.start - 1) if is_item else key
-        self.fail(value, f"`{key.text}` needs {noun} here, but has nothing", *notes)
+        # A value of no length cannot be underlined, so its dash or its key is.
+        if value.start != value.end:
+            at = value
+        elif self.source.text.endswith("-", 0, value.start):
+            at = value._replace(start=value.start - 1)
+        else:
+            at = key
+        self.report(at, f"`{key.text}` needs {noun} here, but has nothing", *notes)
 
-    def texts(self, key: Node, value: Node, noun: str) -> tuple[Name, ...]:
-        """One scalar or a list of at least one."""
-        if value.kind == "list" and not value.items:
-            self.missing(key, value, noun)
-        items = value.items if value.kind == "list" else [value]
-        return tuple([name for item in items if (name := self.text(key, item, noun))])
+    def fields(self, node: YamlNode, known: Sequence[str], owner: str) -> Fields:
+        """A map's fields whose keys are `known`. `owner` says what the map is, as in "a rule"."""
+        self._check_keys(node)
+        found = fields(node)
+        for name in list(found):
+            if name not in known:
+                self._report_unknown_key(node, found.pop(name), known, owner)
+        return found
 
-    def names(self, key: Node, value: Node) -> tuple[Name, ...]:
-        """Like `texts`, for names and globs, which hold no space."""
-        faults = self.faults
-        names = self.texts(key, value, "a name")
-        for text, span in names:
-            if _SEPARATORS.search(text):
-                words = ", ".join(_SEPARATORS.sub(" ", text).split())
-                many = f"several names go in brackets: `[{brief(words)}]`"
-                note = f"help: {many if ',' in words else 'a name holds no space, comma or bar'}"
-                at = Node("scalar", span.start, span.end)
-                self.fail(at, f"`{brief(text)}` is not one name", note)
-        if self.faults == faults and self.source.text.find("#PCDATA", value.start, value.end) > 0:
-            self._check_lost_text(value)
-        return names if self.faults == faults else ()
+    def _report_unknown_key(
+        self, node: YamlNode, field: Field, known: Sequence[str], owner: str
+    ) -> None:
+        key = field.key
+        message = f"unknown key `{brief(key.text)}` in {owner}"
+        before_colon, _, _ = key.text.partition(":")
+        if before_colon in known:
+            self.report(key, message, "help: put a space after the colon")
+        elif field.value.is_empty and node.is_flow and key != node.items[0]:
+            # In `{edit: a, b}`, YAML takes `b` for a key.
+            self.report(key, message, "help: several names go in brackets: `[a, b]`")
+        elif hint := suggest(key.text, known):
+            self.report(key, message + hint)
+        else:
+            self.report(key, message, f"help: the keys of {owner} are {quoted(known)}")
 
-    def _check_lost_text(self, value: Node) -> None:
-        for item in value.items:
-            if lost := _LOST_TEXT.match(self.source.text, item.end, value.end):
-                at = Node("scalar", lost.end() - len("#PCDATA"), lost.end())
-                self.fail(at, "the rest of this line is a comment, not part of the list", TEXT_HELP)
+    def _check_keys(self, node: YamlNode) -> None:
+        """Checks that the keys of a map, and of each that it merges, are distinct words."""
+        seen: dict[str, YamlNode] = {}
+        for key, value in node.pairs:
+            if key.kind != "scalar":
+                self.report_wrong_kind(key, "a key is a word")
+            elif key.text in seen:
+                note = "help: join the two; or, if a new rule starts here, put `- ` before it"
+                related = [Related("first given here", self.span(seen[key.text]))]
+                self.report(key, f"duplicate key `{brief(key.text)}`", note, related=related)
+            else:
+                seen[key.text] = key
+                if key.is_merge_key:
+                    self._check_merged(value)
+
+    def _check_merged(self, value: YamlNode) -> None:
+        for merged in value.one_or_many:
+            if merged.kind == "map":
+                self._check_keys(merged)
+            else:
+                self.report_wrong_kind(merged, "`<<` merges keys and values")
+
+    def text(self, key: YamlNode, value: YamlNode, noun: str) -> Name | None:
+        """The text of a scalar that is not blank."""
+        if value.kind != "scalar":
+            self.report_wrong_kind(value, f"`{key.text}` takes {noun}")
+            return None
+        if not value.text.strip():
+            self.report_missing(key, value, noun)
+            return None
+        return Name(value.text, Span(self.source, value.start, value.end))
+
+    def texts(self, field: Field, noun: str) -> tuple[Name, ...]:
+        """The texts of a field that holds one scalar, or a list of at least one."""
+        items = field.value.one_or_many
+        if not items:
+            self.report_missing(field.key, field.value, noun)
+        texts = []
+        for item in items:
+            if text := self.text(field.key, item, noun):
+                texts.append(text)
+        return tuple(texts)
+
+    def names(self, field: Field) -> tuple[Name, ...]:
+        """The names and globs of a field. There are none if any is faulty."""
+        faults_before = self.fault_count
+        names = self.texts(field, "a name")
+        for name in names:
+            if _SEPARATORS.search(name.text):
+                self._report_not_one_name(name)
+        if self.fault_count > faults_before:
+            return ()
+        value = field.value
+        if self.source.text.find("#PCDATA", value.start, value.end) > 0:
+            self._check_for_pcdata(value)
+        if self.fault_count > faults_before:
+            return ()
+        return names
+
+    def _report_not_one_name(self, name: Name) -> None:
+        words = _SEPARATORS.sub(" ", name.text).split()
+        if len(words) > 1:
+            note = f"help: several names go in brackets: `[{brief(', '.join(words))}]`"
+        else:
+            note = "help: a name holds no space, comma or bar"
+        self.report(name.span, f"`{brief(name.text)}` is not one name", note)
+
+    def _check_for_pcdata(self, names: YamlNode) -> None:
+        """Reports each `#PCDATA` in a list, which silently hides the names after it."""
+        for item in names.items:
+            if found := _PCDATA.match(self.source.text, item.end, names.end):
+                message = "the rest of this line is a comment, not part of the list"
+                self.report(self.source.span(*found.span(1)), message, PCDATA_HELP)
 
 
 def brief(text: str) -> str:
     """A user's text, short enough to quote in one line."""
-    text = re.sub(r"\s", " ", text[:61])
-    return text if len(text) <= 60 else text[:57] + "..."
+    if len(text) > _LONGEST_QUOTE:
+        text = text[: _LONGEST_QUOTE - len("...")] + "..."
+    return re.sub(r"\s", " ", text)

@@ -13,9 +13,10 @@ from xaclint.patch.model import Patch
 
 
 def write_file(patch: Patch, access: Access) -> None:
-    """Writes to the file that a symlink leads to, and so keeps the link."""
+    """Applies a patch to its file, or raises `InputError` and leaves the file as it is."""
     before = patch.source
     after_text = patch.text
+    # Writing to the file that a symlink leads to keeps the link.
     target = real_path(before.path)
     if not access.in_project(target):
         raise _refusal(before, "it leads outside the project", "repair the file where it lives")
@@ -26,16 +27,15 @@ def write_file(patch: Patch, access: Access) -> None:
     try:
         _replace(target, data, before, access)
     except OSError as fault:
-        raise _refusal(
-            before,
-            fault.strerror or str(fault),
-            "check the free space, and your right to write in its folder",
-        ) from None
+        why = fault.strerror or str(fault)
+        cure = "check the free space, and your right to write in its folder"
+        raise _refusal(before, why, cure) from None
 
 
 def _encode(before: Source, text: str) -> bytes:
     with suppress(UnicodeError):
         data = text.encode(before.encoding)
+        # Some encodings put a similar character in place of one that they lack.
         if data.decode(before.encoding) == text:
             return before.bom + data
     why = f"the encoding {before.encoding.upper()} cannot hold the new text"
@@ -43,6 +43,7 @@ def _encode(before: Source, text: str) -> bytes:
 
 
 def _check_unchanged(before: Source, access: Access) -> None:
+    """Refuses unless the file on disk is, byte for byte, the text that was read."""
     try:
         data = access.read(before.path)
     except InputError as fault:
@@ -50,12 +51,14 @@ def _check_unchanged(before: Source, access: Access) -> None:
     text = data[len(before.bom) :].decode(before.encoding, "replace")
     if not data.startswith(before.bom) or text != before.text:
         raise _refusal(before, "it changed after it was read", "run the repair again")
+    # Some encodings have two spellings of one character, and write only one of them.
     if data != before.bom + text.encode(before.encoding, "replace"):
         why = f"saving it as {before.encoding.upper()} would change bytes outside the patch"
         raise _refusal(before, why, "save the file as UTF-8")
 
 
 def _replace(target: Path, data: bytes, before: Source, access: Access) -> None:
+    """Writes a temporary file beside the target, with its owner and mode, and renames it."""
     status = target.stat()
     handle, temporary = tempfile.mkstemp(prefix=".xaclint-", suffix=".tmp", dir=target.parent)
     try:

@@ -1,22 +1,38 @@
 """The suggested repairs of a check, as one diff for `git apply`."""
 
+from pathlib import Path
+
 from xaclint.files.access import real_path
 from xaclint.files.diagnostics import InputError
 from xaclint.patch.diff import unified_diff
-from xaclint.project.results import Run
+from xaclint.project.results import Checked, Run
 from xaclint.report.text import Screen, visible
 
 
 def render(run: Run, screen: Screen) -> bytes:
-    """A policy that can have no diff gets a comment at the top, which `git apply` passes over."""
-    comments, patches = [], {}
+    """The diffs of all the policies.
+
+    A policy that can have none gets a comment at the top, which `git apply` passes over.
+    """
+    comments = []
+    # Two policies may be one file, through a symlink, and a file must be patched only once.
+    diffs: dict[Path, bytes] = {}
     for checked in run.checked:
-        source, fix = checked.source, checked.suggestion
         try:
-            if isinstance(fix, InputError):
-                raise fix
-            if fix:
-                patches[real_path(source.path)] = unified_diff(fix.patch)
+            diff = _diff(checked)
         except InputError as fault:
             comments.append(f"# {visible(str(fault))}\n".encode())
-    return b"".join([*comments, *patches.values()])
+            continue
+        if diff is not None:
+            diffs[real_path(checked.source.path)] = diff
+    return b"".join([*comments, *diffs.values()])
+
+
+def _diff(checked: Checked) -> bytes | None:
+    """The diff of a policy's repair, or None if it needs none. Raises `InputError`."""
+    suggestion = checked.suggestion
+    if isinstance(suggestion, InputError):
+        raise suggestion
+    if suggestion is None:
+        return None
+    return unified_diff(suggestion.patch)

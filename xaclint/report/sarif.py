@@ -5,10 +5,11 @@ import re
 from typing import Any
 from urllib.parse import quote
 
+from xaclint.files.diagnostics import Diagnostic
 from xaclint.files.source import Span
 from xaclint.patch.model import Patch
 from xaclint.project.codes import CODES, Code
-from xaclint.project.results import Checked, Finding, Run
+from xaclint.project.results import Checked, Run
 from xaclint.report.data import dumps
 from xaclint.report.identity import fingerprints, full_text, repository_path
 from xaclint.report.text import Screen, visible
@@ -22,27 +23,30 @@ _SCHEMA = (
 
 def render(run: Run, screen: Screen) -> str:
     fixes = {checked: _fixes(checked) for checked in run.checked}
-    results = [
-        _result(finding, fingerprint, fixes[finding.checked] if finding.checked else [])
-        for finding, fingerprint in zip(run.findings, fingerprints(run.diagnostics), strict=True)
-    ]
-    driver = {"name": "xaclint", "version": __version__, "rules": list(map(_rule, CODES.values()))}
-    only = {"tool": {"driver": driver}, "columnKind": "unicodeCodePoints", "results": results}
-    return dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [only]})
+    results = []
+    for finding, fingerprint in zip(run.findings, fingerprints(run.diagnostics), strict=True):
+        result = _result(finding.diagnostic, fingerprint)
+        if finding.checked and fixes[finding.checked]:
+            result["fixes"] = fixes[finding.checked]
+        results.append(result)
+    rules = [_rule(code) for code in CODES.values()]
+    driver = {"name": "xaclint", "version": __version__, "rules": rules}
+    sarif_run = {"tool": {"driver": driver}, "columnKind": "unicodeCodePoints", "results": results}
+    return dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [sarif_run]})
 
 
 def _rule(code: Code) -> Json:
+    first_paragraph, _, _ = code.help.partition("\n\n")
     return {
         "id": code.name,
         "shortDescription": {"text": code.summary},
-        "fullDescription": {"text": " ".join(code.help.split("\n\n")[0].split())},
+        "fullDescription": {"text": " ".join(first_paragraph.split())},
         "help": {"text": code.help, "markdown": code.help},
         "defaultConfiguration": {"level": code.severity},
     }
 
 
-def _result(finding: Finding, fingerprint: str, fixes: list[Json]) -> Json:
-    diagnostic = finding.diagnostic
+def _result(diagnostic: Diagnostic, fingerprint: str) -> Json:
     result: Json = {
         "ruleId": diagnostic.code,
         "ruleIndex": list(CODES).index(diagnostic.code),
@@ -56,11 +60,10 @@ def _result(finding: Finding, fingerprint: str, fixes: list[Json]) -> Json:
             {"id": number, **_location(each.span, each.message)}
             for number, each in enumerate(diagnostic.related, 1)
         ]
-    if steps := [_location(r.span, r.message) for r in diagnostic.related if r.step]:
-        flow = [{"location": step} for step in steps]
+    steps = [each for each in diagnostic.related if each.step]
+    if steps:
+        flow = [{"location": _location(step.span, step.message)} for step in steps]
         result["codeFlows"] = [{"threadFlows": [{"locations": flow}]}]
-    if fixes:
-        result["fixes"] = fixes
     return result
 
 
@@ -85,7 +88,7 @@ def _replacements(patch: Patch) -> list[Json]:
 
 
 def _message(*lines: str) -> Json:
-    """In a SARIF message `[text](target)` is a link and `{0}` a placeholder."""
+    """A message, escaped so that `[text](target)` is no link and `{0}` no placeholder."""
     text = "\n".join(map(visible, lines))
     if "](" in text:
         text = re.sub(r"[\\\[\]]", r"\\\g<0>", text)
@@ -94,14 +97,25 @@ def _message(*lines: str) -> Json:
 
 def _location(span: Span, message: str = "") -> Json:
     physical = {"artifactLocation": _artifact(span), "region": _region(span)}
-    return {"physicalLocation": physical, **({"message": _message(message)} if message else {})}
+    location = {"physicalLocation": physical}
+    if message:
+        location["message"] = _message(message)
+    return location
 
 
 def _artifact(span: Span) -> Json:
     path = repository_path(span)
-    return {"uri": quote(os.fsencode(path)) if path else span.source.path.as_uri()}
+    if not path:
+        # A file outside the repository has no relative path that a code host could follow.
+        return {"uri": span.source.path.as_uri()}
+    return {"uri": quote(os.fsencode(path))}
 
 
 def _region(span: Span) -> Json:
-    _, line, column, end_line, end_column = span.location
-    return {"startLine": line, "startColumn": column, "endLine": end_line, "endColumn": end_column}
+    location = span.location
+    return {
+        "startLine": location.line,
+        "startColumn": location.column,
+        "endLine": location.end_line,
+        "endColumn": location.end_column,
+    }
