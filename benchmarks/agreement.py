@@ -28,9 +28,9 @@ def generated(seed: int) -> bool:
 
 def real(policy: Path, seeds: int) -> list[bool]:
     permissions = permissions_of(policy)
-    space, is_valid = permissions.space, validator(permissions)
-    parents = several_slots(space)
-    return [sparse_trial(space, each, seed, is_valid) for each in parents for seed in range(seeds)]
+    graph, is_valid = permissions.graph, validator(permissions)
+    parents = several_slots(graph)
+    return [sparse_trial(graph, each, seed, is_valid) for each in parents for seed in range(seeds)]
 
 
 def report(name: str, doubts: list[bool]) -> None:

@@ -21,10 +21,10 @@ from xaclint.operations.bits import mask_of, members
 from xaclint.operations.expression import Expression
 from xaclint.operations.grid import Grid
 from xaclint.repair.lower_bound import lower_bound
-from xaclint.repair.minimum import Effort, estimate, minimum
+from xaclint.repair.minimum import SearchBudget, minimum, without_search
 from xaclint.repair.naive import naive
 from xaclint.repair.options import Options
-from xaclint.repair.problem import Problem
+from xaclint.repair.problem import Model, Problem
 from xaclint.repair.setcover import setcover
 
 WIDTHS = (5, 10, 15, 20, 30, 50, 100)
@@ -58,7 +58,7 @@ def random_problem(width: int, seed: int, *, total: bool) -> Problem:
     allowed = grid.mask(pair for pair in pairs if chance.random() < 0.5)
     denied = grid.mask(pair for pair in pairs if total or chance.random() < 0.2) & ~allowed
     marked = mask_of(child for child in members(grid.children) if chance.random() < 0.3)
-    return Problem(((automaton, marked),), allowed, denied, total)
+    return Problem((Model(automaton, marked),), allowed, denied, total)
 
 
 def judged(problem: Problem, kept: int, bound: int = -1) -> Outcome:
@@ -69,10 +69,11 @@ def judged(problem: Problem, kept: int, bound: int = -1) -> Outcome:
 
 
 def exact(problem: Problem) -> Outcome:
-    estimate.cache_clear()
-    lower_bound.cache_clear()
     usual = Options()
-    return judged(problem, *minimum(problem, Effort(usual.effort), usual.justifications))
+    start = without_search(problem, lower_bound(problem))
+    return judged(
+        problem, *minimum(problem, start, SearchBudget(usual.effort), usual.justifications)
+    )
 
 
 def plain_clingo(problem: Problem) -> Outcome:

@@ -1,9 +1,11 @@
+import gc
 import shutil
 
 import pytest
 
 import xaclint
 from tests.support import FIXTURES, run
+from xaclint.operations.automaton import Automaton
 
 POLICY = FIXTURES / "conference/policy.xac.yaml"
 SCHEMA = FIXTURES / "conference/schema.dtd"
@@ -35,5 +37,17 @@ def test_errors():
 
 
 def test_the_public_names():
-    functions = {"check", "explain", "normalize", "repair"}
+    functions = {"check", "explain", "graph", "normalize", "repair"}
     assert set(xaclint.__all__) == {"InputError", "UsageError", "__version__", *functions}
+
+
+def test_a_call_leaves_nothing_of_its_schema_alive():
+    def automata():
+        gc.collect()
+        return sum(isinstance(each, Automaton) for each in gc.get_objects())
+
+    before = automata()
+    for name in ("conference", "across-slots"):
+        xaclint.repair(FIXTURES / name)
+    xaclint.explain(POLICY, "edit em")
+    assert automata() <= before

@@ -30,14 +30,6 @@ LAYERS = [
     "__init__",
     "__main__",
 ]
-# Imports that point the wrong way, as (file, imported module).
-EXCEPTIONS = {
-    ("analysis/explanation.py", "xaclint.attack.build"),
-    ("analysis/messages.py", "xaclint.attack.build"),
-    ("analysis/messages.py", "xaclint.attack.tree"),
-    ("repair/fix.py", "xaclint.patch.edit"),
-    ("repair/fix.py", "xaclint.patch.model"),
-}
 # Each of these gives a path that starts at the current folder.
 FOLDER_FUNCTIONS = {"cwd", "getcwd", "getcwdb", "abspath", "absolute", "chdir"}
 
@@ -93,7 +85,7 @@ def asks_for_folder(node):
 
 def test_imports_point_one_way():
     wrong = {each for file, tree in trees() for each in wrong_imports(file, tree)}
-    assert wrong - EXCEPTIONS == set()
+    assert wrong == set()
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from xaclint import InputError
 from xaclint.files import limits
 from xaclint.files.access import Access
 from xaclint.files.resolve import Resolver
-from xaclint.operations.space import Grammar
+from xaclint.operations.grammar import Grammar
 from xaclint.schema.load import load_schema
 
 
@@ -67,7 +67,7 @@ def test_a_limit_is_reported_to_each_caller(here):
     grammar = Grammar(load_schema(entry, resolver, cache=False))
     for _ in range(2):
         with pytest.raises(InputError, match="limit-exceeded"):
-            grammar.space()
+            grammar.graph()
 
 
 def test_a_schema_whose_models_together_pass_a_limit(here, monkeypatch):

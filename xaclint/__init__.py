@@ -4,8 +4,17 @@
 attribute, so its modules are reached with `from xaclint.repair... import`.
 """
 
-from xaclint.api import check, explain, normalize, repair
+from xaclint.api import check, explain, graph, normalize, repair
 from xaclint.files.diagnostics import InputError, UsageError
 from xaclint.version import __version__
 
-__all__ = ["InputError", "UsageError", "__version__", "check", "explain", "normalize", "repair"]
+__all__ = [
+    "InputError",
+    "UsageError",
+    "__version__",
+    "check",
+    "explain",
+    "graph",
+    "normalize",
+    "repair",
+]

@@ -1,4 +1,4 @@
-"""The public functions. Each returns what its command prints with `--format json`.
+"""The public functions. Those of commands with `--format json` return what that prints.
 
 They import the engine when called, so that importing the package costs almost nothing.
 """
@@ -13,6 +13,7 @@ from xaclint.repair.options import STRATEGIES, Options, Strategy
 from xaclint.report.json_types import CheckReport, ExplainReport, RepairReport
 
 if TYPE_CHECKING:
+    from xaclint.project.graphs import DiGraph
     from xaclint.project.workspace import Workspace
 
 StrPath = str | PathLike[str]
@@ -84,6 +85,22 @@ def explain(
     permissions = _workspace(policy, catalogs, allow_paths, cache).permissions()
     found, validity = explaining.explain(permissions, operation)
     return explain_data(found, validity)
+
+
+def graph(
+    policy: StrPath,
+    element: str | None = None,
+    *,
+    catalogs: Paths = (),
+    allow_paths: Paths = (),
+    cache: bool = True,
+) -> "DiGraph":
+    """The elements with their marks, or one element's steps, as a `networkx.DiGraph`."""
+    from xaclint.project.checking import check_for_element
+    from xaclint.project.graphs import policy_graph
+
+    permissions = _workspace(policy, catalogs, allow_paths, cache).permissions()
+    return policy_graph(check_for_element(permissions, element), element, whole=True)
 
 
 def normalize(

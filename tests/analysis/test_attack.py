@@ -7,8 +7,9 @@ import pytest
 from tests.corpus import LEAKING, validator
 from tests.oracle import replay, validate
 from tests.support import FIXTURES, case, diagnostics, leaves, permissions_of, run, verdicts
-from xaclint.analysis.explanation import explain
-from xaclint.operations.sets import parse_operation
+from xaclint.attack.explanation import explain
+from xaclint.operations.names import Place
+from xaclint.operations.operation import Step, parse_operation
 from xaclint.report.data import explain_data
 
 REINSERT = "root: r\nallow: [{insert: item}, {delete: item}]"
@@ -113,10 +114,12 @@ def test_each_finding_on_a_real_schema_has_a_valid_attack(corpus, name):
     permissions = permissions_of(corpus / name)
     is_valid = validator(permissions)
 
-    def is_allowed(step):
-        return permissions.space.holds(permissions.allowed, parse_operation(step))
+    def is_allowed(spelling):
+        step = parse_operation(spelling)
+        return permissions.decide(Step(step, Place(step.element))).status == "allow"
 
     operations = {each["message"].split("`")[1] for each in diagnostics(corpus / name)}
     assert operations
     for operation in operations:
-        replay.replay(explain_data(explain(permissions, operation)), is_allowed, is_valid)
+        attack = explain_data(explain(permissions, parse_operation(operation)))
+        replay.replay(attack, is_allowed, is_valid)

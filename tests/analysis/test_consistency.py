@@ -39,9 +39,9 @@ def test_agrees_with_the_brute_force_model_and_every_yes_replays(seed, structure
 def test_sparse_policies_on_real_elements_with_several_slots(corpus, name):
     permissions = permissions_of(corpus / name)
     is_valid = validator(permissions)
-    parents = several_slots(permissions.space)
+    parents = several_slots(permissions.graph)
     assert len(parents) > 20
-    assert not any(sparse_trial(permissions.space, parent, 0, is_valid) for parent in parents)
+    assert not any(sparse_trial(permissions.graph, parent, 0, is_valid) for parent in parents)
 
 
 def test_a_declared_element_is_never_taken_for_a_helper(here):
@@ -80,10 +80,7 @@ def test_children_that_are_treated_alike_share_their_proofs(here):
 
 @pytest.fixture
 def no_budget(monkeypatch):
-    decide.decide.cache_clear()
-    monkeypatch.setattr(decide, "ELEMENT_STEPS", 0)
-    yield
-    decide.decide.cache_clear()
+    monkeypatch.setattr(decide, "ELEMENT_WORK", 0)
 
 
 def test_what_is_not_settled_is_an_error_that_names_the_content_model(no_budget):

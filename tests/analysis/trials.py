@@ -5,11 +5,12 @@ import re
 
 from tests.oracle import generate, model, replay, validate
 from tests.support import permissions_of
-from xaclint.analysis.bypasses import Finder
 from xaclint.analysis.consistency import Analysis
-from xaclint.analysis.explanation import best_route, explain
+from xaclint.analysis.route_index import RouteIndex
 from xaclint.attack.build import build_attack
+from xaclint.attack.explanation import explain
 from xaclint.attack.tree import serialize
+from xaclint.operations.operation import parse_operation
 from xaclint.report.data import explain_data
 
 
@@ -18,29 +19,30 @@ def random_trial(seed, folder, *, structured=False):
     case = generate.random_case(seed, structured=structured)
     dtd, (marks, roots, *_) = case
     permissions = permissions_of(case.write(folder))
-    space = permissions.space
-    analysis = Analysis(space, permissions.allowed, permissions.denied)
+    graph = permissions.graph
+    analysis = Analysis(graph, permissions.allowed, permissions.denied)
 
     def spelled(operations):
-        return set(map(str, space.each(operations)))
+        return set(map(str, graph.each(operations)))
 
     allowed = model.marked(marks, "allow")
-    assert spelled(space.valid) == set(marks)
+    assert spelled(graph.valid) == set(marks)
     assert spelled(permissions.allowed) == allowed
     assert spelled(permissions.denied) == model.marked(marks, "deny")
     yes, maybe = spelled(analysis.achieved), spelled(analysis.possible)
     assert model.imitable(model.document_space(dtd, roots), allowed) <= yes | maybe
     is_valid = validate.generated_validator(dtd, roots)
     for operation in sorted(yes):
-        replay.replay(explain_data(explain(permissions, operation)), allowed.__contains__, is_valid)
+        attack = explain_data(explain(permissions, parse_operation(operation)))
+        replay.replay(attack, allowed.__contains__, is_valid)
     return bool(maybe)
 
 
-def several_slots(space):
-    return [each for each in space.types.values() if len(each.automaton.slots) > 1]
+def several_slots(graph):
+    return [each for each in graph.types.values() if len(each.automaton.slots) > 1]
 
 
-def sparse_trial(space, parent, seed, is_valid):
+def sparse_trial(graph, parent, seed, is_valid):
     """Grants a few steps in one real element and replays what they achieve there.
 
     Steps mostly follow on from one another, since unrelated ones would add up to nothing. Tells
@@ -53,7 +55,7 @@ def sparse_trial(space, parent, seed, is_valid):
 
         return is_valid(re.sub(r' id="\w+"', unique, text))
 
-    chance = random.Random(f"{parent.element.key} {seed}")
+    chance = random.Random(f"{parent.key} {seed}")
     table, grid = parent.table, parent.table.grid
     slots = [[v for v in range(grid.size) if slot >> v & 1] for slot in parent.automaton.slots]
     chosen, at = [], None
@@ -64,16 +66,16 @@ def sparse_trial(space, parent, seed, is_valid):
         again = [v for v in others if any(v in pair for pair in chosen)]
         chosen.append((at, chance.choice(again if again and chance.random() < 0.4 else others)))
         at = chosen[-1][1]
-    allowed = {table.name: grid.mask(chosen)}
-    analysis = Analysis(space, allowed, {table.name: table.valid & ~allowed[table.name]})
-    finder, granted = Finder(analysis), set(map(str, space.each(allowed)))
-    local = analysis.local[parent.element.key]
-    operations = list(table.operations(local.sure.pairs & ~local.allowed))[:6]
-    for key in sorted(space.child_keys(parent.element.key, local.sure.rebuilt)):
-        child = space.types[key]
-        operations += [child.table.first(child.valid)] if child.valid else []
+    allowed = {parent.place: grid.mask(chosen)}
+    analysis = Analysis(graph, allowed, {parent.place: table.valid & ~allowed[parent.place]})
+    index, granted = RouteIndex(analysis), set(map(str, graph.each(allowed)))
+    found = analysis.parents[parent.key]
+    operations = list(graph.each({parent.place: found.proved.pairs & ~found.allowed}))[:6]
+    for key in sorted(graph.child_keys(parent.key, found.proved.goals.rebuilds)):
+        child = graph.types[key]
+        operations += [child.first_step(graph.valid)] if child.valid else []
     for operation in (each for each in operations if str(each) not in granted):
-        attack = build_attack(space, operation, best_route(finder, operation))
+        attack = build_attack(graph, operation, index.best_example(operation).route)
         documents = list(map(serialize, attack.documents))
         steps = zip(attack.steps, documents[1:], strict=True)
         data = {
@@ -84,4 +86,4 @@ def sparse_trial(space, parent, seed, is_valid):
             "steps": [{"operation": str(step.operation), "document": text} for step, text in steps],
         }
         replay.replay(data, granted.__contains__, is_valid if attack.ids_hold else but_for_ids)
-    return any(local.doubt)
+    return bool(found.doubts)

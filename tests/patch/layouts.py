@@ -3,7 +3,7 @@
 import json
 import re
 
-from tests.patch.support import space_of
+from tests.patch.support import graph_of
 
 
 def random_policy(rng):
@@ -25,8 +25,8 @@ def random_policy(rng):
 
 
 def _rules(rng, side, count):
-    space = space_of()
-    valid = list(space.each(space.valid))
+    graph = graph_of()
+    valid = [step.operation for step in graph.each(graph.valid)]
     rules = []
     for _ in range(count):
         rule = _rule(rng, valid)

@@ -20,10 +20,10 @@ from xaclint.policy.tree import parse
 
 def check_random_patch(rng, text, encoding="utf-8"):
     before = permissions_of(text, encoding=encoding)
-    space = before.space
-    withdraw = subtract(_choose(rng, before, before.allowed), before.kept)
+    graph = before.graph
+    withdraw = subtract(_choose(rng, before, before.allowed), before.locked)
     grant = (
-        _choose(rng, before, subtract(space.valid, before.allowed)) if rng.random() < 0.4 else {}
+        _choose(rng, before, subtract(graph.valid, before.allowed)) if rng.random() < 0.4 else {}
     )
     patch = rewrite(before, withdraw=withdraw, grant=grant, reason="Closes a bypass: #1.")
     after = _check_text(before, patch)
@@ -35,7 +35,7 @@ def check_random_patch(rng, text, encoding="utf-8"):
 
 def check_random_extension(rng, text, encoding="utf-8"):
     before = permissions_of(text, encoding=encoding)
-    unset = subtract(before.space.valid, unite([before.allowed, before.denied]))
+    unset = subtract(before.graph.valid, unite([before.allowed, before.denied]))
     additions = [(f"follows from\n{n}: #", _choose(rng, before, unset)) for n in range(2)]
     allowed = unite([before.allowed, *(each for _, each in additions)])
     after = _check_text(before, make_total(before, additions, allowed))
@@ -49,8 +49,8 @@ def _choose(rng, permissions, among):
         rule = rng.choice(rules).rule
         if rng.random() < 0.5:
             rule = rule._replace(names=rule.names[-1:])
-        return intersect(among, match_fields(permissions.space, rule))
-    return sample(rng, permissions.space, among, rng.choice([0.05, 0.3, 0.9, 1]))
+        return intersect(among, match_fields(permissions.graph, rule))
+    return sample(rng, permissions.graph, among, rng.choice([0.05, 0.3, 0.9, 1]))
 
 
 def _check_text(before, patch):

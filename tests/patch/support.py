@@ -8,8 +8,10 @@ from textwrap import dedent
 from xaclint.files.access import Access
 from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source
-from xaclint.operations.sets import parse_operation, unite
-from xaclint.operations.space import Grammar
+from xaclint.operations.grammar import Grammar
+from xaclint.operations.names import Place
+from xaclint.operations.operation import Step, parse_operation
+from xaclint.operations.sets import unite
 from xaclint.patch.model import Edit, Patch
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reader import read_policy
@@ -37,14 +39,18 @@ DTD = """
 
 
 @cache
-def space_of(dtd=DTD):
-    return Grammar(load_schema(Source(Path("s.dtd"), dtd), Resolver(Access([])))).space()
+def grammar_of(dtd):
+    return Grammar(load_schema(Source(Path("s.dtd"), dtd), Resolver(Access([]))))
+
+
+def graph_of(dtd=DTD):
+    return grammar_of(dtd).graph()
 
 
 def permissions_of(text, dtd=DTD, encoding="utf-8"):
     policy, errors = read_policy(Source(Path("p.xac.yaml"), text, encoding))
     assert not errors, (errors, text)
-    return Permissions(policy, space_of(dtd))
+    return Permissions(policy, grammar_of(dtd), graph_of(dtd))
 
 
 def replacing(source, text):
@@ -67,11 +73,11 @@ def policy(body):
 
 def operations(*spellings, dtd=DTD):
     found = [parse_operation(each) for each in spellings]
-    masks = [{each.element: space_of(dtd).tables[each.element].bit(each)} for each in found]
+    masks = [graph_of(dtd).only(Step(each, Place(each.element))) for each in found]
     assert all(all(mask.values()) for mask in masks)
     return unite(masks)
 
 
-def sample(rng, space, among, share):
-    chosen = [each for each in space.each(among) if rng.random() < share]
-    return unite({each.element: space.tables[each.element].bit(each)} for each in chosen)
+def sample(rng, graph, among, share):
+    chosen = [each for each in graph.each(among) if rng.random() < share]
+    return unite(map(graph.only, chosen))

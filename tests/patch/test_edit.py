@@ -6,8 +6,10 @@ import pytest
 from tests.patch.support import HEAD, operations, permissions_of, policy, sample
 from xaclint.files.access import Access
 from xaclint.files.resolve import Resolver
+from xaclint.operations.budget import BudgetSpentError
+from xaclint.operations.grammar import Grammar
+from xaclint.operations.names import Place
 from xaclint.operations.sets import intersect, subtract
-from xaclint.operations.space import Grammar
 from xaclint.patch import edit
 from xaclint.patch.edit import rewrite
 from xaclint.policy.permissions import Permissions
@@ -243,7 +245,8 @@ def test_any_reason_reads_back(start, reason):
 
 def test_most_lines_counts_removed_and_added_lines():
     before = permissions_of(policy("allow: [{delete: [paper, talk], in: track}]"))
-    assert rewrite(before, withdraw=operations(DELETE), reason="", most_lines=1) is None
+    with pytest.raises(BudgetSpentError):
+        rewrite(before, withdraw=operations(DELETE), reason="", most_lines=1)
     assert "[talk]" in rewrite(before, withdraw=operations(DELETE), reason="", most_lines=2).text
 
 
@@ -251,12 +254,13 @@ def test_a_long_patch_is_given_up_before_any_rule_is_made(monkeypatch):
     names = [f"e{number}" for number in range(60)]
     dtd = f"<!ELEMENT r ({'|'.join(names)})>" + "".join(f"<!ELEMENT {n} EMPTY>" for n in names)
     before = permissions_of(HEAD + "default: allow\n", dtd)
-    withdraw = sample(random.Random(0), before.space, before.allowed, 0.5)
+    withdraw = sample(random.Random(0), before.graph, before.allowed, 0.5)
     patched = rewrite(before, withdraw=withdraw, reason="").text
     assert permissions_of(patched, dtd).denied == withdraw
     assert max(map(len, patched.splitlines())) <= 100
     monkeypatch.delattr(edit, "compress")
-    assert rewrite(before, withdraw=withdraw, reason="", most_lines=50) is None
+    with pytest.raises(BudgetSpentError):
+        rewrite(before, withdraw=withdraw, reason="", most_lines=50)
 
 
 def test_sealing_docbook_takes_two_rules(corpus):
@@ -264,13 +268,14 @@ def test_sealing_docbook_takes_two_rules(corpus):
     access = Access([folder])
     writer, _ = read_policy(access.read_yaml(folder / "writer.xac.yaml"))
     resolver = Resolver(access, [folder / "catalog.xml"])
-    space = Grammar(load_schema(access.read_xml(folder / "docbookx.dtd"), resolver)).space(["book"])
-    holders = set(space.above(["holder", "year"]))
-    grids = {name: table.grid for name, table in space.tables.items()}
-    removals = {name: g.rectangle(g.vertices(holders), g.children | 1) for name, g in grids.items()}
-    before = Permissions(writer, space)
+    grammar = Grammar(load_schema(access.read_xml(folder / "docbookx.dtd"), resolver))
+    graph = grammar.graph(["book"])
+    holders = set(graph.above(["holder", "year"]))
+    grids = {Place(name): table.grid for name, table in graph.tables.items()}
+    removals = {at: g.rectangle(g.vertices(holders), g.every_vertex) for at, g in grids.items()}
+    before = Permissions(writer, grammar, graph)
     withdraw = intersect(removals, before.allowed)
     text = rewrite(before, withdraw=withdraw, reason="Seals.", most_lines=50).text
     sealed, _ = read_policy(writer.source.with_text(text))
     assert [rule.verb for rule in sealed.deny] == ["edit", "delete", "replace"]
-    assert Permissions(sealed, space).allowed == subtract(before.allowed, withdraw)
+    assert Permissions(sealed, grammar, graph).allowed == subtract(before.allowed, withdraw)

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from tests.patch.support import DTD, operations, sample, space_of
+from tests.patch.support import DTD, graph_of, operations, sample
 from xaclint.operations.sets import intersect, subtract, unite
 from xaclint.patch.rules import RuleText, compress
 
@@ -14,7 +14,7 @@ WIDE = "".join(
 
 
 def texts(wanted, spare=None, dtd=DTD):
-    return [str(rule) for rule in compress(space_of(dtd), wanted, spare or {})]
+    return [str(rule) for rule in compress(graph_of(dtd), wanted, spare or {})]
 
 
 def test_nothing_needs_no_rule():
@@ -23,7 +23,7 @@ def test_nothing_needs_no_rule():
 
 def test_a_small_case_stays_explicit():
     assert texts(operations("delete talk in track")) == ["{delete: talk, in: track}"]
-    assert texts(operations("delete talk in track"), space_of().valid) == [
+    assert texts(operations("delete talk in track"), graph_of().valid) == [
         "{delete: talk, in: track}"
     ]
 
@@ -61,8 +61,8 @@ def test_spare_operations_join_rules():
     ids=str,
 )
 def test_a_short_rule_is_found_again(rule):
-    space = space_of(WIDE)
-    assert compress(space, rule.operations(space), {}) == [rule]
+    graph = graph_of(WIDE)
+    assert compress(graph, rule.operations(graph), {}) == [rule]
 
 
 def random_rule(rng):
@@ -76,30 +76,30 @@ def random_rule(rng):
     )
 
 
-def check_names(space, rule):
+def check_names(graph, rule):
     bare = rule._replace(exceptions=())
     for field in ("names", "parents", "replacements"):
         for name in getattr(rule, field):
-            assert bare._replace(**{field: (name,)}).operations(space)
+            assert bare._replace(**{field: (name,)}).operations(graph)
     for exception in rule.exceptions:
-        assert intersect(exception.operations(space), bare.operations(space))
-        check_names(space, exception)
+        assert intersect(exception.operations(graph), bare.operations(graph))
+        check_names(graph, exception)
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_rules_are_exact_and_every_name_counts(seed):
     rng = random.Random(seed)
-    space = space_of(WIDE if seed % 3 else DTD)
+    graph = graph_of(WIDE if seed % 3 else DTD)
     if seed % 3:
-        a, b, c, spare = (random_rule(rng).operations(space) for _ in range(4))
+        a, b, c, spare = (random_rule(rng).operations(graph) for _ in range(4))
         wanted = subtract(unite([a, b]), c)
-        wanted = subtract(space.valid, wanted) if seed % 2 else wanted
+        wanted = subtract(graph.valid, wanted) if seed % 2 else wanted
     else:
-        wanted, spare = (sample(rng, space, space.valid, rng.random()) for _ in range(2))
-    rules = compress(space, wanted, spare)
-    covered = unite(rule.operations(space) for rule in rules)
+        wanted, spare = (sample(rng, graph, graph.valid, rng.random()) for _ in range(2))
+    rules = compress(graph, wanted, spare)
+    covered = unite(rule.operations(graph) for rule in rules)
     assert not subtract(wanted, covered)
     assert not subtract(covered, unite([wanted, spare]))
-    assert compress(space, dict(reversed(wanted.items())), spare) == rules
+    assert compress(graph, dict(reversed(wanted.items())), spare) == rules
     for rule in rules:
-        check_names(space, rule)
+        check_names(graph, rule)

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support import case, diagnostics, found, leaves, run, verdicts
-from xaclint.policy.matching import glob_matches
+from xaclint.policy.globs import glob_matches
 
 DTD = """\
 <!ELEMENT r (title, (a | b)*, (x, y)?, (on | off))>

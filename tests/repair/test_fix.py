@@ -8,7 +8,7 @@ from tests.oracle import generate, model, references
 from tests.patch.support import replacing
 from tests.support import CASES, FIXTURES, case, diagnostics, git, leaves, run, verdicts, write
 from xaclint.files.source import Source
-from xaclint.repair import fix
+from xaclint.patch import proposal
 from xaclint.repair.options import STRATEGIES
 
 FEWEST = {
@@ -168,7 +168,7 @@ def test_a_patch_that_fails_its_check_is_never_shown(here, monkeypatch, damage):
     policy = copy_here(FIXTURES / "conference") / "policy.xac.yaml"
     text = policy.read_text()
     patch = replacing(Source(policy, text), damage(text))
-    monkeypatch.setattr(fix, "rewrite", lambda *_, **__: patch)
+    monkeypatch.setattr(proposal, "rewrite", lambda *_, **__: patch)
     for arguments in ([], ["--write"]):
         result = run("repair", *arguments)
         assert (result.code, result.out, policy.read_text()) == (1, "", text)

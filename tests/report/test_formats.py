@@ -6,8 +6,8 @@ import jsonschema
 import pytest
 
 from tests.support import FIXTURES, git, run, write
-from xaclint.cli.arguments import REPORTS
 from xaclint.files.source import Source
+from xaclint.report.formats import FORMATS
 
 
 @pytest.fixture
@@ -21,9 +21,9 @@ def results(*arguments):
 
 
 def test_one_run_writes_every_report_and_no_format_changes_the_exit_code(policy):
-    result = run("check", *(f"--report={name}=out/{name}" for name in REPORTS))
+    result = run("check", *(f"--report={name}=out/{name}" for name in FORMATS))
     assert (result.code, result.out) == (1, Path("out/terminal").read_text())
-    for name in REPORTS:
+    for name in FORMATS:
         assert run("check", "--format", name)[:2] == (1, Path("out", name).read_text())
     assert run("check", "--exit-zero").code == 0
 

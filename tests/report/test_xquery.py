@@ -15,7 +15,8 @@ from tests.support import (
     verdicts,
     write,
 )
-from xaclint.analysis.explanation import explain
+from xaclint.attack.explanation import explain
+from xaclint.operations.operation import parse_operation
 from xaclint.report.xquery import script
 
 pytestmark = pytest.mark.skipif(not shutil.which("basex"), reason="BaseX is not installed")
@@ -25,7 +26,8 @@ def scripts(policy, operations=None):
     if operations is None:
         operations = [op for op, (_, verdict) in verdicts(policy).items() if verdict == "yes"]
     permissions = permissions_of(policy)
-    return [script(permissions, explain(permissions, operation).attack) for operation in operations]
+    attacks = (explain(permissions, parse_operation(each)).attack for each in operations)
+    return [script(permissions, attack) for attack in attacks]
 
 
 def assert_replay(found, folder):

@@ -1,1 +1,1 @@
-"""What allowed steps can achieve. Nothing here reads or writes a file."""
+"""What allowed steps can achieve. Nothing here reads a file or words a message."""

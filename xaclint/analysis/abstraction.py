@@ -1,145 +1,189 @@
 """Refutes a question on a finite summary of the child lists.
 
-Every real step is a step between summaries, so a real cycle of lists is a cycle of summaries whose
-steps add up to no change. If no such cycle holds a closing step, there is no bypass.
+Every real step is a move between summaries, so a real cycle of lists is a cycle of summaries whose
+steps add up to no change. If no such cycle holds a closing step, there is no real one.
 """
 
-from collections.abc import Callable, Hashable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, NewType
 
-from xaclint.analysis import graph
-from xaclint.analysis.question import Budget, Question, useful
-from xaclint.operations.grid import NO_CHILD, Pair
+from xaclint.analysis import digraph
+from xaclint.analysis.question import Question, steps_on_cycles
+from xaclint.operations.bits import EMPTY, Mask, has, only
+from xaclint.operations.budget import Budget
+from xaclint.operations.grid import NO_CHILD, Pair, Vertex
+from xaclint.operations.slots import START, State
 
-Move = tuple[int, int, Pair]
+_SummaryNumber = NewType("_SummaryNumber", int)
+_Reach = list[Mask[_SummaryNumber]]
 
 
 class Precision(NamedTuple):
+    """How much a summary keeps of a list, beside the state that the list leads to."""
+
     many: int
     """Children are counted up to this number, which then means "or more"."""
-    places: bool = False
+    by_state: bool = False
     """Whether to count a child apart for each state that it leads to."""
     ends: int = 0
     """How many children to remember at each end of the list."""
 
 
 class _Summary(NamedTuple):
-    state: int
-    counted: tuple[tuple[int, int], ...] = ()
-    head: tuple[int, ...] = ()
-    tail: tuple[int, ...] = ()
+    state: State
+    counted: tuple[tuple[Vertex, State], ...] = ()
+    head: tuple[Vertex, ...] = ()
+    tail: tuple[Vertex, ...] = ()
+
+
+class _Move(NamedTuple):
+    before: _SummaryNumber
+    after: _SummaryNumber
+    pair: Pair
 
 
 def refute(question: Question, precision: Precision, budget: Budget) -> bool:
+    """Whether the question is proved to have no cycle. False proves nothing."""
     summaries = _Summaries(question, precision, budget)
-    moves = {pair: summaries.moves(pair) for pair in {*question.allowed, *question.closing}}
-    numbers: dict[Hashable, int] = {}
+    pairs = {*question.allowed, *question.closing}
+    moves_of = {pair: summaries.moves(pair) for pair in pairs}
+    # Most summaries are of prefixes that no move touches, so the rest are numbered afresh.
+    numbers: dict[_SummaryNumber, _SummaryNumber] = {}
 
-    def numbered(pairs: tuple[Pair, ...]) -> list[Move]:
-        number = numbers.setdefault
-        return [
-            (number(before, len(numbers)), number(after, len(numbers)), pair)
-            for pair in pairs
-            for before, after in moves[pair]
-        ]
+    def renumbered(summary: _SummaryNumber) -> _SummaryNumber:
+        return numbers.setdefault(summary, _SummaryNumber(len(numbers)))
 
-    allowed, closing = numbered(question.allowed), numbered(question.closing)
-    size = 1 + max(max(pair) for pair in moves)
-    flows = _Flows(len(numbers), size, budget)
-    reach = flows.closure(allowed)
-    # Summaries with the same reach on one cycle are interchangeable, so each case is tried once.
-    cases = {
-        (reach[start] | 1 << start, reach[end] | 1 << end, pair): (end, start, pair)
-        for end, start, pair in closing
-        if start == end or reach[start] >> end & 1
-    }
-    return not any(flows.can_close(allowed, reach, move) for move in cases.values())
+    def all_moves(steps: Iterable[Pair]) -> list[_Move]:
+        moves = []
+        for pair in steps:
+            for before, after in moves_of[pair]:
+                moves.append(_Move(renumbered(before), renumbered(after), pair))
+        return moves
+
+    allowed = all_moves(question.allowed)
+    closing = all_moves(question.closing)
+    cycles = _CycleTest(len(numbers), 1 + max(map(max, pairs)), budget)
+    reach = cycles.closure(allowed)
+    return not any(cycles.may_close(allowed, reach, move) for move in _cases(closing, reach))
 
 
-class _Flows(NamedTuple):
-    summaries: int
-    vertices: int
+def _cases(closing: list[_Move], reach: _Reach) -> Iterable[_Move]:
+    """The closing moves from whose end allowed moves lead back to their start.
+
+    Two summaries that each reach the other lie on the same cycles, so one move serves for both.
+    """
+    cases = {}
+    for move in closing:
+        ahead = reach[move.after] | only(move.after)
+        if has(ahead, move.before):
+            cases[ahead, reach[move.before] | only(move.before), move.pair] = move
+    return cases.values()
+
+
+class _CycleTest(NamedTuple):
+    summary_count: int
+    vertex_count: int
     budget: Budget
 
-    def closure(self, moves: list[Move]) -> list[int]:
-        self.budget.spend(len(moves) + self.summaries)
-        rows = [0] * self.summaries
-        for before, after, _ in moves:
-            rows[before] |= 1 << after
-        return graph.closure(rows)
+    def closure(self, moves: list[_Move]) -> _Reach:
+        self.budget.spend(len(moves) + self.summary_count)
+        rows: _Reach = [EMPTY] * self.summary_count
+        for move in moves:
+            rows[move.before] |= only(move.after)
+        return digraph.closure(rows)
 
-    def can_close(self, moves: list[Move], reach: list[int], closing: Move) -> bool:
-        """Drops moves off the way back, and steps that nothing makes up for, until none is left."""
-        end, start, pair = closing
+    def may_close(self, moves: list[_Move], reach: _Reach, closing: _Move) -> bool:
+        """Whether `closing` may lie on a cycle with no net change. False is a proof.
+
+        Each move of such a cycle lies on a way back from the closing move's end to its start, and
+        its step lies on a cycle of the steps that are used. Dropping the moves that fail either
+        test loses no real cycle, and can make others fail, so it is repeated.
+        """
         while True:
             self.budget.spend(len(moves) // 4)
-            ahead = reach[start] | 1 << start
-            moves = [
-                move
-                for move in moves
-                if ahead >> move[0] & 1 and (move[1] == end or reach[move[1]] >> end & 1)
-            ]
-            steps = {move[2] for move in moves}
-            balanced = useful(steps, [pair], self.vertices)
-            if pair not in balanced:
+            moves = _on_the_way_back(moves, reach, closing)
+            steps = {move.pair for move in moves}
+            balanced = steps_on_cycles([*steps, closing.pair], self.vertex_count)
+            if closing.pair not in balanced:
                 return False
             if steps <= balanced:
                 return True
-            moves = [move for move in moves if move[2] in balanced]
+            moves = [move for move in moves if move.pair in balanced]
             reach = self.closure(moves)
+
+
+def _on_the_way_back(moves: list[_Move], reach: _Reach, closing: _Move) -> list[_Move]:
+    # A path may be empty: the first move starts where the closing move ends, and likewise the last.
+    ahead = reach[closing.after] | only(closing.after)
+    goal = closing.before
+    return [
+        move
+        for move in moves
+        if ahead >> move.before & 1 and (move.after == goal or reach[move.after] >> goal & 1)
+    ]
 
 
 class _Summaries:
     """The summaries of all prefixes of valid lists, as an automaton."""
 
     def __init__(self, question: Question, precision: Precision, budget: Budget):
-        self.budget = budget
-        extend = _extender(precision)
-        found = [_Summary(0)]
-        numbers = {found[0]: 0}
-        self.next: list[dict[int, int]] = []
+        self._budget = budget
+        self._next: list[dict[Vertex, _SummaryNumber]] = []
+        found = [_Summary(START)]
+        numbers = {found[0]: _SummaryNumber(0)}
         for summary in found:
             row = {}
-            for letter, state in question.moves[summary.state].items():
+            for child, state in question.moves[summary.state].items():
                 budget.spend(4)
-                longer = extend(summary, letter, state)
-                row[letter] = numbers.setdefault(longer, len(found))
-                if row[letter] == len(found):
+                longer = _extended(summary, child, state, precision)
+                if longer not in numbers:
+                    numbers[longer] = _SummaryNumber(len(found))
                     found.append(longer)
-            self.next.append(row)
-        self.valid = [bool(question.accepting >> summary.state & 1) for summary in found]
+                row[child] = numbers[longer]
+            self._next.append(row)
+        self._is_valid = [has(question.accepting, summary.state) for summary in found]
 
-    def moves(self, pair: Pair) -> list[tuple[int, int]]:
+    def moves(self, pair: Pair) -> list[tuple[_SummaryNumber, _SummaryNumber]]:
         """The summaries of `u source v` and `u target v`, wherever both lists are valid."""
-        pending = list(dict.fromkeys(self._holes(pair)))
+        pending = list(dict.fromkeys(self._just_after_the_step(pair)))
         seen = set(pending)
         for before, after in pending:
-            theirs = self.next[after]
-            self.budget.spend(len(theirs) + 1)
-            for letter, mine in self.next[before].items():
-                if letter in theirs and (both := (mine, theirs[letter])) not in seen:
-                    seen.add(both)
-                    pending.append(both)
-        return [(a, b) for a, b in pending if self.valid[a] and self.valid[b]]
+            onward_after = self._next[after]
+            self._budget.spend(len(onward_after) + 1)
+            for child, longer_before in self._next[before].items():
+                if child not in onward_after:
+                    continue
+                longer = (longer_before, onward_after[child])
+                if longer not in seen:
+                    seen.add(longer)
+                    pending.append(longer)
+        valid = self._is_valid
+        return [(before, after) for before, after in pending if valid[before] and valid[after]]
 
-    def _holes(self, pair: Pair) -> Iterator[tuple[int, int]]:
-        self.budget.spend(len(self.next))
-        for number, row in enumerate(self.next):
-            before, after = (number if v == NO_CHILD else row.get(v) for v in pair)
+    def _just_after_the_step(self, pair: Pair) -> Iterator[tuple[_SummaryNumber, _SummaryNumber]]:
+        """The summaries of `u source` and `u target`, for every prefix `u`."""
+        source, target = pair
+        self._budget.spend(len(self._next))
+        for prefix in map(_SummaryNumber, range(len(self._next))):
+            before = self._after(prefix, source)
+            after = self._after(prefix, target)
             if before is not None and after is not None:
                 yield before, after
 
+    def _after(self, prefix: _SummaryNumber, vertex: Vertex) -> _SummaryNumber | None:
+        if vertex == NO_CHILD:
+            return prefix
+        return self._next[prefix].get(vertex)
 
-def _extender(precision: Precision) -> Callable[[_Summary, int, int], _Summary]:
-    many, places, ends = precision
 
-    def extend(summary: _Summary, letter: int, state: int) -> _Summary:
-        _, counted, head, tail = summary
-        item = (letter, state if places else 0)
-        if counted.count(item) < many:
-            counted = tuple(sorted((*counted, item)))
-        if ends:
-            head, tail = (*head, letter)[:ends], (*tail, letter)[-ends:]
-        return _Summary(state, counted, head, tail)
-
-    return extend
+def _extended(summary: _Summary, child: Vertex, state: State, precision: Precision) -> _Summary:
+    """The summary of a list with one more child, which leads to `state`."""
+    counted = summary.counted
+    item = (child, state if precision.by_state else START)
+    if counted.count(item) < precision.many:
+        counted = tuple(sorted((*counted, item)))
+    if not precision.ends:
+        return _Summary(state, counted)
+    head = (*summary.head, child)[: precision.ends]
+    tail = (*summary.tail, child)[-precision.ends :]
+    return _Summary(state, counted, head, tail)

@@ -1,69 +1,103 @@
 """What allowed steps can do among one element's children, from below and from above.
 
-A path or cycle inside one slot is real: the slot's hole gives the attack. And whatever is real is
-a path or cycle of the element's whole graph, because the steps taken at one parent must add up,
-as a flow, to the net change. On a structured DTD the two bounds meet in the paper's Theorem 1.
+From below: a path or cycle inside one slot is real, because its steps can all be taken in that
+slot's hole.
+
+From above: whatever is real is a path or cycle of the element's whole graph. Each step moves one
+unit along an edge, from the count of one child's name to another's, so the steps taken at one
+parent are a flow whose net effect is the change in those counts. A flow from `b` to `c` holds a
+path from `b` to `c`, and a flow with no net effect consists of cycles. Children whose name is on no
+cycle are neither removed nor created, so they keep their order and can change only from inside.
+
+On a structured DTD each element has one slot, and the bounds meet in the paper's Theorem 1.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
-from xaclint.analysis import graph
+from xaclint.analysis import digraph
+from xaclint.analysis.goals import Goals
 from xaclint.operations.automaton import Automaton
-from xaclint.operations.grid import NO_CHILD
+from xaclint.operations.bits import EMPTY, has, is_within
+from xaclint.operations.grid import NO_CHILD, Grid, Pairs, Vertices
+from xaclint.operations.memo import remembered
 
-_NO_CHILD = 1 << NO_CHILD
 
+class Proved(NamedTuple):
+    """The goals that steps are sure to reach: one field for each condition of Theorem 1."""
 
-class Reach(NamedTuple):
-    pairs: int = 0
-    """The pairs that allowed steps add up to, the allowed ones among them."""
-    reinserted: int = 0
+    pairs: Pairs = EMPTY
+    """The pairs that steps add up to, the allowed ones among them."""
+    reinserted: Vertices = EMPTY
     """The children on a cycle that holds an insert."""
-    cycled: int = 0
+    cycled: Vertices = EMPTY
     """The children on a cycle of replaces alone."""
 
     @property
-    def rebuilt(self) -> int:
-        return self.reinserted | self.cycled
+    def goals(self) -> Goals:
+        return Goals(self.pairs, self.reinserted | self.cycled)
 
-    def merge(self, other: "Reach") -> "Reach":
-        return Reach(*(mine | theirs for mine, theirs in zip(self, other, strict=True)))
-
-
-class Doubt(NamedTuple):
-    """Pairs and children that are neither proved nor refuted."""
-
-    pairs: int = 0
-    children: int = 0
+    def __or__(self, other: "Proved") -> "Proved":
+        return Proved(
+            self.pairs | other.pairs, self.reinserted | other.reinserted, self.cycled | other.cycled
+        )
 
 
-@lru_cache(maxsize=4096)
-def bounds(automaton: Automaton, allowed: int) -> tuple[Reach, Doubt]:
-    """What some slot proves, and what only the whole graph leaves open."""
+class Bounds(NamedTuple):
+    proved: Proved
+    """What some slot proves."""
+    doubts: Goals
+    """What only the whole graph admits. Any goal that is in neither field cannot be reached."""
+
+
+@remembered
+def bounds(automaton: Automaton, allowed: Pairs) -> Bounds:
+    """The bounds for these steps, which must all be valid in the automaton."""
     grid = automaton.grid
-    sure = Reach()
+    proved = Proved()
     for slot, square in zip(automaton.slots, automaton.squares, strict=True):
-        if allowed & square == square:
-            children = slot & ~_NO_CHILD
-            cycled = children if children.bit_count() > 1 else 0
-            sure = sure.merge(Reach(square, children if slot & _NO_CHILD else 0, cycled))
+        if is_within(square, allowed):
+            proved |= _in_open_slot(grid, slot, square)
         elif allowed & square:
-            sure = sure.merge(_inside(automaton, allowed & square, square))
-    if allowed == automaton.pairs or any(allowed & s == allowed for s in automaton.squares):
-        return sure, Doubt()
-    reach = graph.closure(grid.rows(allowed))
-    pairs = grid.pack(reach) & automaton.pairs & ~sure.pairs
-    return sure, Doubt(pairs, graph.on_cycles(reach) & grid.children & ~sure.rebuilt)
+            proved |= _in_slot(grid, allowed & square, square)
+    if _slots_show_everything(automaton, allowed):
+        return Bounds(proved, Goals())
+    return Bounds(proved, upper_bound(automaton, allowed) - proved.goals)
 
 
-def _inside(automaton: Automaton, allowed: int, square: int) -> Reach:
+def _slots_show_everything(automaton: Automaton, allowed: Pairs) -> bool:
+    """A shortcut: whether the upper bound can be no higher than the lower."""
+    # Each valid pair is then allowed, and each child that has one can go and come back in its slot.
+    if allowed == automaton.pairs:
+        return True
+    # The whole graph is then that slot's graph.
+    return any(is_within(allowed, square) for square in automaton.squares)
+
+
+def upper_bound(automaton: Automaton, steps: Pairs) -> Goals:
+    """The goals with a path or cycle among these steps, whatever slots it crosses."""
     grid = automaton.grid
+    reach = digraph.closure(grid.rows(steps))
+    return Goals(grid.pack(reach) & automaton.pairs, digraph.on_cycles(reach) & grid.children)
+
+
+def _in_open_slot(grid: Grid, slot: Vertices, square: Pairs) -> Proved:
+    """What `_in_slot` would find when every step in the slot is allowed."""
+    children = slot & grid.children
+    proved = Proved(square)
+    if has(slot, NO_CHILD):
+        proved = proved._replace(reinserted=children)
+    if children.bit_count() > 1:
+        proved = proved._replace(cycled=children)
+    return proved
+
+
+def _in_slot(grid: Grid, allowed: Pairs, square: Pairs) -> Proved:
     rows = grid.rows(allowed)
-    reach = graph.closure(rows)
-    cycled = graph.on_cycles(reach)
-    reinserted = 0
-    if cycled & _NO_CHILD:
-        reinserted = graph.components(reach)[NO_CHILD] & grid.children
-        cycled = graph.on_cycles(graph.closure(graph.restrict(rows, grid.children)))
-    return Reach(grid.pack(reach) & square, reinserted, cycled)
+    reach = digraph.closure(rows)
+    pairs = grid.pack(reach) & square
+    cycling = digraph.on_cycles(reach)
+    if not has(cycling, NO_CHILD):
+        return Proved(pairs, cycled=cycling)
+    reinserted = digraph.components(reach)[NO_CHILD] & grid.children
+    replaces = digraph.restrict(rows, grid.children)
+    return Proved(pairs, reinserted, digraph.on_cycles(digraph.closure(replaces)))

@@ -1,190 +1,136 @@
 """Bypasses by cause: one for each deny rule and code, or each allow rule under `default: deny`."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
 from typing import NamedTuple
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.analysis.routes import CODES, Code, Goals, Route, Router, goals_by_code, shortest
-from xaclint.operations.bits import lowest, members
-from xaclint.operations.grid import Grid, Pair
-from xaclint.operations.sets import (
-    Operation,
-    Operations,
-    intersect,
-    size,
-    stored,
-    subtract,
-)
+from xaclint.analysis.goals import Chain, Goal, Goals, operations_reached
+from xaclint.analysis.route_index import Example, GoalsByParent, RouteIndex
+from xaclint.analysis.routes import BYPASS_CODES, BypassCode, Router
+from xaclint.operations.bits import EMPTY, count, has, lowest, only
+from xaclint.operations.grid import Grid, Pairs, Vertex, Vertices
+from xaclint.operations.names import Key
+from xaclint.operations.sets import Operations, compacted, intersect, subtract
 from xaclint.policy.model import Rule
-from xaclint.policy.permissions import Permissions
-
-
-class Example(NamedTuple):
-    """One operation and the route to it."""
-
-    operation: Operation
-    route: Route
-    descent: tuple[str, ...]
-    """From the rebuilt child down to the operation's element. Empty for a chain."""
+from xaclint.policy.permissions import GrantRow, Permissions
 
 
 class Bypass(NamedTuple):
-    code: Code
+    code: BypassCode
     rule: Rule
     by_default: bool
     """Whether only `default: deny` denies the operations; `rule` then opens the routes."""
     operations: Operations
-    chains: Mapping[str, int]
-    """The pairs that steps add up to, by the key of their parent."""
-    rebuilt: Mapping[str, int]
-    """The children that steps rebuild, by the key of their parent."""
+    chains: Mapping[Key, Pairs]
+    """The pairs that steps add up to, by their parent."""
+    rebuilds: Mapping[Key, Vertices]
+    """The children that steps rebuild, by their parent."""
     example: Example
 
     @property
-    def routes(self) -> dict[str, Goals]:
-        keys = sorted({*self.chains, *self.rebuilt})
-        return {key: Goals(self.chains.get(key, 0), self.rebuilt.get(key, 0)) for key in keys}
+    def goals(self) -> dict[Key, Goals]:
+        goals = {}
+        for key in sorted({*self.chains, *self.rebuilds}):
+            goals[key] = Goals(self.chains.get(key, EMPTY), self.rebuilds.get(key, EMPTY))
+        return goals
 
     @property
     def route_count(self) -> int:
-        return size(self.chains) + size(self.rebuilt)
+        return sum(map(count, self.chains.values())) + sum(map(count, self.rebuilds.values()))
 
 
 def find_bypasses(permissions: Permissions, analysis: Analysis) -> list[Bypass]:
-    finder = Finder(analysis)
-    by_default = subtract(permissions.denied, permissions.denied_by_rule)
+    """Each bypassed or undecided operation is in at least one of these."""
+    index = RouteIndex(analysis)
+    denied_by_default = subtract(permissions.denied, permissions.denied_by_rule)
     found = []
-    for code in CODES:
+    for code in BYPASS_CODES:
         leaked = analysis.undecided if code == "possible-bypass" else analysis.bypassed
-        for rule, operations in permissions.deny_rules:
-            denied = intersect(operations, leaked)
-            if routes := finder.routes(code, denied):
-                found.append(finder.bypass(code, rule, denied, routes, by_default=False))
-        denied = intersect(by_default, leaked)
-        for rule, routes in _by_opening_rule(finder, permissions, code, denied):
-            found.append(finder.bypass(code, rule, denied, routes, by_default=True))
+        for matched in permissions.deny_rules:
+            denied = intersect(matched.operations, leaked)
+            if goals := index.goals(code, denied):
+                found.append(_bypass(index, code, matched.rule, denied, goals, by_default=False))
+        denied = intersect(denied_by_default, leaked)
+        for rule, goals in _by_opening_rule(index, permissions, code, denied).items():
+            found.append(_bypass(index, code, rule, denied, goals, by_default=True))
     return found
 
 
-class Finder:
-    """Finds the routes to any set of operations."""
+def _bypass(
+    index: RouteIndex,
+    code: BypassCode,
+    rule: Rule,
+    denied: Operations,
+    goals: GoalsByParent,
+    *,
+    by_default: bool,
+) -> Bypass:
+    operations = intersect(denied, operations_reached(index.graph, goals))
+    example = index.example(code, operations, goals)
+    chains = {key: each.chains for key, each in goals.items() if each.chains}
+    rebuilds = {key: each.rebuilds for key, each in goals.items() if each.rebuilds}
+    return Bypass(
+        code, rule, by_default, compacted(operations), compacted(chains), rebuilds, example
+    )
 
-    def __init__(self, analysis: Analysis):
-        self.analysis = analysis
-        self.space = analysis.space
-        self.router = cache(self._make_router)
-        self._above = cache(self.space.above)
-        self._goals = cache(self._find_goals)
-        self._holding = cache(self._find_holding)
 
-    def _make_router(self, key: str) -> Router:
-        parent = self.space.types[key]
-        granted = self.analysis.allowed[parent.table.name]
-        return Router(parent.automaton, self.analysis.local[key], granted)
+class _Opening(NamedTuple):
+    """Routes from one source whose first step one rule grants. The source itself is a rebuild."""
 
-    def route(self, code: Code, key: str, goal: Pair) -> Route:
-        router = self.router(key)
-        return Route(code, key, goal, router.steps(code, goal), router.local.walks.get(goal))
-
-    def _find_goals(self, code: Code) -> dict[str, Goals]:
-        goals = {key: goals_by_code(local, code) for key, local in self.analysis.local.items()}
-        return {key: found for key, found in goals.items() if any(found)}
-
-    def _find_holding(self, key: str, owners: frozenset[str]) -> int:
-        """The children of this parent that can hold one of these types, or be one."""
-        return self.space.child_vertices(key, self._above(owners))
-
-    def routes(self, code: Code, operations: Operations) -> dict[str, Goals]:
-        routes = {}
-        owners = frozenset(self.space.owners(operations))
-        for key, (pairs, children) in self._goals(code).items() if operations else ():
-            pairs &= operations.get(self.space.types[key].table.name, 0)
-            children = children and children & self._holding(key, owners)
-            if pairs or children:
-                routes[key] = Goals(pairs, children)
-        return routes
-
-    def bypass(
-        self,
-        code: Code,
-        rule: Rule,
-        denied: Operations,
-        routes: Mapping[str, Goals],
-        *,
-        by_default: bool,
-    ) -> Bypass:
-        operations = intersect(denied, self.space.effect(routes))
-        example = self.example(code, operations, routes)
-        chains = stored({key: goals.pairs for key, goals in routes.items() if goals.pairs})
-        children = {key: goals.children for key, goals in routes.items() if goals.children}
-        return Bypass(code, rule, by_default, stored(operations), chains, children, example)
-
-    def example(self, code: Code, operations: Operations, routes: Mapping[str, Goals]) -> Example:
-        """The route with the fewest steps, and among those the one nearest to its operation."""
-        above = self._above(frozenset(self.space.owners(operations)))
-        nearest = self._nearest_first(routes, above)
-        route = shortest(self.route(code, key, goal) for key, goal in nearest)
-        if not route.rebuilds:
-            return Example(self.space.types[route.parent].table.step(route.goal), route, ())
-        children = self.space.child_keys(route.parent, 1 << route.goal[0])
-        _, child = min((above[key], key) for key in children if key in above)
-        descent = self.space.descent(child, above)
-        return Example(self.space.types[descent[-1]].first(operations), route, tuple(descent))
-
-    def _nearest_first(
-        self, routes: Mapping[str, Goals], above: Mapping[str, int]
-    ) -> Iterator[tuple[str, Pair]]:
-        chains = {key: goals.pairs for key, goals in routes.items() if goals.pairs}
-        for key, pairs in chains.items():
-            yield from ((key, pair) for pair in self.router(key).two_steps_away(pairs))
-        for key, pairs in chains.items():
-            yield from ((key, pair) for pair in self.router(key).grid.pairs(pairs))
-        for parent, child in self.space.holders(above, routes.keys()):
-            vertex = self.space.vertex(parent, child)
-            if routes[parent].children >> vertex & 1:
-                yield parent, (vertex, vertex)
+    rule: Rule
+    source: Vertex
+    targets: Vertices
 
 
 def _by_opening_rule(
-    finder: Finder, permissions: Permissions, code: Code, denied: Operations
-) -> Iterator[tuple[Rule, dict[str, Goals]]]:
-    """Shares the routes out among the allow rules that grant their first steps."""
-    shares: dict[Rule, dict[str, list[tuple[int, int]]]] = {}
-    for key, goals in finder.routes(code, denied).items():
-        rules = permissions.rules_from(finder.space.grammar.names[key])
-        for rule, source, targets in _openings(finder.router(key), code, goals, rules):
-            shares.setdefault(rule, {}).setdefault(key, []).append((source, targets))
-    for rule, share in shares.items():
-        yield rule, {key: _goals(finder.router(key).grid, rows) for key, rows in share.items()}
-
-
-def _goals(grid: Grid, found: list[tuple[int, int]]) -> Goals:
-    rows, children = [0] * grid.size, 0
-    for source, targets in found:
-        children |= targets & 1 << source
-        rows[source] |= targets & ~(1 << source)
-    return Goals(grid.pack(rows), children)
+    index: RouteIndex, permissions: Permissions, code: BypassCode, denied: Operations
+) -> dict[Rule, dict[Key, Goals]]:
+    """Shares the goals out among the allow rules that grant the first steps of their routes."""
+    shares: dict[Rule, dict[Key, Goals]] = {}
+    for key, goals in index.goals(code, denied).items():
+        parent = index.graph.types[key]
+        grants = permissions.grants_by_source(parent.place)
+        openings: dict[Rule, list[_Opening]] = {}
+        for opening in _openings(index.router(key), code, goals, grants):
+            openings.setdefault(opening.rule, []).append(opening)
+        for rule, own in openings.items():
+            shares.setdefault(rule, {})[key] = _goals_of(parent.grid, own)
+    return shares
 
 
 def _openings(
-    router: Router, code: Code, goals: Goals, rules: list[list[tuple[Rule, int]]]
-) -> Iterator[tuple[Rule, int, int]]:
-    """A rule, a source, and the targets to which that rule opens routes from there."""
-
-    def opening(goal: Pair) -> tuple[Rule, int]:
-        if len(rules[goal[0]]) == 1 and goal not in router.local.walks:
-            return rules[goal[0]][0]
-        source, target = router.steps(code, goal)[0]
-        return next((rule, targets) for rule, targets in rules[source] if targets >> target & 1)
-
-    for child in members(goals.children):
-        yield opening((child, child))[0], child, 1 << child
-    for source, targets in router.grid.filled_rows(goals.pairs):
+    router: Router, code: BypassCode, goals: Goals, grants: list[list[GrantRow]]
+) -> Iterator[_Opening]:
+    for rebuild in goals.each_rebuild():
+        rule = _first_grant(router, code, rebuild, grants).rule
+        yield _Opening(rule, rebuild.source, only(rebuild.source))
+    for source, targets in router.grid.filled_rows(goals.chains):
         while targets:
-            rule, firsts = opening((source, lowest(targets)))
+            target = lowest(targets)
+            grant = _first_grant(router, code, Chain(source, target), grants)
             # One route stands for all that start under the same rule: there can be millions.
-            opened = router.beyond(source, firsts & router.rows[source]) & targets
-            opened |= 1 << lowest(targets)
-            yield rule, source, opened
+            opened = router.beyond(source, grant.targets & router.rows[source]) & targets
+            opened |= only(target)
+            yield _Opening(grant.rule, source, opened)
             targets ^= opened
+
+
+def _first_grant(
+    router: Router, code: BypassCode, goal: Goal, grants: list[list[GrantRow]]
+) -> GrantRow:
+    """The grant of the first step on the route to a goal."""
+    # Only a walk can start anywhere but at the goal's source.
+    if len(grants[goal.source]) == 1 and goal not in router.parent.walks:
+        return grants[goal.source][0]
+    source, target = router.steps(code, goal)[0]
+    return next(grant for grant in grants[source] if has(grant.targets, target))
+
+
+def _goals_of(grid: Grid, openings: list[_Opening]) -> Goals:
+    rows: list[Vertices] = [EMPTY] * grid.size
+    rebuilds: Vertices = EMPTY
+    for opening in openings:
+        itself = only(opening.source)
+        rebuilds |= opening.targets & itself
+        rows[opening.source] |= opening.targets & ~itself
+    return Goals(grid.pack(rows), rebuilds)

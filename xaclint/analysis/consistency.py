@@ -1,95 +1,107 @@
-"""Everything that a set of grants can achieve, and so which denied operations are bypassed."""
+"""Everything that a set of grants can achieve, and so which denied operations are bypassed.
 
-from collections.abc import Mapping
+Steps that imitate an operation on an element either leave that element in place, or do not. If they
+do, the steps on its own children add up to the operation (a chain), or one of them is that very
+edit or `set`. If they do not, they take out the element or an ancestor and put a copy back (a
+rebuild). Both are questions about the children of one parent, so each parent is analysed alone.
+"""
+
+from collections.abc import Collection
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal
 
-from xaclint.analysis.bounds import Doubt, Reach, bounds
-from xaclint.analysis.decide import Goal, decide
-from xaclint.analysis.question import Walk
+from xaclint.analysis.goals import Goals, operations_reached
+from xaclint.analysis.parent import ParentAnalysis, bounded
 from xaclint.analysis.retyping import joint_doubts
-from xaclint.operations.automaton import Automaton
-from xaclint.operations.sets import Operation, Operations, intersect, subtract, unite
-from xaclint.operations.space import Space
+from xaclint.operations.bits import EMPTY
+from xaclint.operations.names import Key
+from xaclint.operations.operation import Step
+from xaclint.operations.sets import Operations, intersect, subtract, unite
+from xaclint.operations.type_graph import Distances, TypeGraph
 
 Verdict = Literal["yes", "maybe", "no"]
 
 
-class Local(NamedTuple):
-    """What the steps allowed in one element type can do to its children."""
-
-    allowed: int
-    sure: Reach
-    doubt: Doubt
-    walks: Mapping[Goal, Walk]
-    """The proofs of what no single slot shows."""
-
-    def settled(self, automaton: Automaton, *doubts: Doubt) -> "Local":
-        """With these parts of its doubt decided as far as they can be, and the rest dropped."""
-        if not any(map(any, doubts)):
-            return self._replace(doubt=Doubt())
-        proved, left, walks = decide(automaton, self.allowed, doubts)
-        return Local(self.allowed, self.sure.merge(proved), left, walks)
-
-
 class Analysis:
-    def __init__(self, space: Space, allowed: Operations, denied: Operations):
-        self.space = space
+    def __init__(self, graph: TypeGraph, allowed: Operations, denied: Operations):
+        self.graph = graph
         self.allowed = allowed
         self.denied = denied
-        self.local: dict[str, Local] = {}
+        self.parents: dict[Key, ParentAnalysis] = {}
         """For each type in which some insert, delete or replace is allowed."""
-        for name in sorted(allowed):
-            for element, _, automaton, _, _ in space.named[name]:
-                if pairs := allowed[name] & automaton.pairs:
-                    self.local[element.key] = Local(pairs, *bounds(automaton, pairs), {})
+        self._bound_each_parent()
         self._settle_doubts()
         self._doubt_retyping()
-        proved = {key: (each.sure.pairs, each.sure.rebuilt) for key, each in self.local.items()}
-        doubted = {key: each.doubt for key, each in self.local.items()}
-        self.achieved: Operations = unite([allowed, space.effect(proved)])
+
+        proved = {key: parent.proved.goals for key, parent in self.parents.items()}
+        self.achieved: Operations = unite([allowed, operations_reached(graph, proved)])
         """What is granted, or can be imitated on some document: the paper's operator T."""
-        self.possible: Operations = subtract(space.effect(doubted), self.achieved)
+        doubts = {key: parent.doubts for key, parent in self.parents.items()}
+        self.possible: Operations = subtract(operations_reached(graph, doubts), self.achieved)
+        """What is neither proved nor refuted."""
         self.bypassed: Operations = intersect(self.achieved, denied)
         self.undecided: Operations = intersect(self.possible, denied)
 
     @property
     def consistent(self) -> bool:
+        """Whether every denied operation is proved to be out of reach."""
         return not (self.bypassed or self.undecided)
 
     @cached_property
-    def marked(self) -> Mapping[str, int]:
-        """The types with something denied at or below them: the paper's mark "-"."""
-        return self.space.above(self.space.owners(self.denied))
+    def marked(self) -> Distances:
+        """The types with something denied at or below them: the paper's markGraph, mark "-"."""
+        return self.graph.above(self.graph.owners(self.denied))
 
-    def verdict(self, operation: Operation) -> Verdict:
-        if self.space.holds(self.achieved, operation):
+    def verdict(self, step: Step) -> Verdict:
+        if self.graph.holds(self.achieved, step):
             return "yes"
-        return "maybe" if self.space.holds(self.possible, operation) else "no"
+        if self.graph.holds(self.possible, step):
+            return "maybe"
+        return "no"
+
+    def _bound_each_parent(self) -> None:
+        for place in sorted(self.allowed):
+            for element_type in self.graph.types_at[place]:
+                if pairs := element_type.pairs_among(self.allowed):
+                    self.parents[element_type.key] = bounded(element_type.automaton, pairs)
 
     def _settle_doubts(self) -> None:
-        """Decides each doubt that bears on something denied, or could change a verdict."""
-        doubtful = {key: local for key, local in self.local.items() if any(local.doubt)}
+        """Decides each doubt that can change a verdict or a finding, and drops the rest.
+
+        A doubt may be dropped only if both of these hold. Nothing that it would achieve is denied,
+        so no finding or repair needs to know of it. And all that it would achieve is achieved
+        anyway, inside a child that is proved to be rebuilt, so every verdict is `yes` without it.
+        """
+        doubtful = [key for key, parent in self.parents.items() if parent.doubts]
         if not doubtful:
             return
-        free = self.space.below_children(
-            {key: local.sure.rebuilt for key, local in self.local.items()}
-        )
-        for key, local in doubtful.items():
-            doubt = local.doubt
-            _, table, automaton, children, _ = self.space.types[key]
-            marked = self.space.child_vertices(key, self.marked)
-            urgent = Doubt(doubt.pairs & self.denied.get(table.name, 0), doubt.children & marked)
-            unknown = self.space.child_vertices(key, children.difference(free))
-            others = Doubt(
-                0 if key in free else doubt.pairs & ~urgent.pairs,
-                doubt.children & unknown & ~marked,
-            )
-            self.local[key] = local.settled(automaton, urgent, others)
+        rebuilt = {key: parent.proved.goals.rebuilds for key, parent in self.parents.items()}
+        rewritable = self.graph.below_children(rebuilt)
+        for key in doubtful:
+            parent = self.parents[key]
+            harmful = parent.doubts & self._goals_that_bypass(key)
+            harmless = parent.doubts - harmful
+            informative = harmless & self._goals_not_yet_achieved(key, rewritable)
+            self.parents[key] = parent.settled(harmful, informative)
+
+    def _goals_that_bypass(self, key: Key) -> Goals:
+        """The goals in one parent that would imitate something denied."""
+        denied_pairs = self.graph.types[key].pairs_among(self.denied)
+        return Goals(denied_pairs, self.graph.child_vertices(key, self.marked))
+
+    def _goals_not_yet_achieved(self, key: Key, rewritable: Collection[Key]) -> Goals:
+        """The goals in one parent that may achieve something outside the `rewritable` types."""
+        element_type = self.graph.types[key]
+        # All that is below a rewritable type is rewritable too.
+        if key in rewritable:
+            return Goals()
+        other_children = {child for child in element_type.children if child not in rewritable}
+        return Goals(element_type.automaton.pairs, self.graph.child_vertices(key, other_children))
 
     def _doubt_retyping(self) -> None:
-        for key, joint in joint_doubts(self.space, self.allowed).items():
-            local = self.local.get(key, Local(0, Reach(), Doubt(), {}))
-            pairs = joint.pairs & ~local.sure.pairs
-            children = joint.children & ~local.sure.rebuilt
-            self.local[key] = local._replace(doubt=Doubt(pairs, children))
+        """Puts in doubt whatever steps under several types of one element might add up to."""
+        for key, joint in joint_doubts(self.graph, self.allowed).items():
+            idle = ParentAnalysis(self.graph.types[key].automaton, EMPTY)
+            parent = self.parents.get(key, idle)
+            # The joint bound covers the type's own, so no earlier doubt is lost.
+            self.parents[key] = parent._replace(doubts=joint - parent.proved.goals)

@@ -1,160 +1,169 @@
-"""Settles what lies between the bounds: proves by search, refutes by abstraction."""
+"""Settles the doubts that the bounds leave: proves by search, refutes by abstraction."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from xaclint.analysis import graph
+from xaclint.analysis import digraph
 from xaclint.analysis.abstraction import Precision, refute
-from xaclint.analysis.bounds import Doubt, Reach
-from xaclint.analysis.question import Budget, BudgetSpentError, Step, Walk, pose, useful
+from xaclint.analysis.bounds import Proved
+from xaclint.analysis.goals import Goal, Goals, Rebuild, goals_of
+from xaclint.analysis.question import Question, Walk, pose, steps_on_cycles
 from xaclint.analysis.search import search
+from xaclint.analysis.twins import Twins
 from xaclint.operations.automaton import Automaton
-from xaclint.operations.bits import mask_of, members
-from xaclint.operations.grid import NO_CHILD, Pair
+from xaclint.operations.bits import mask_of
+from xaclint.operations.budget import Budget, BudgetSpentError
+from xaclint.operations.grid import NO_CHILD, Grid, Pair, Pairs
+from xaclint.operations.memo import remembered
 
-Goal = Pair
-"""A pair to imitate, or `(child, child)` for a child to rebuild."""
 Answer = Walk | Literal["no", "maybe"]
 
-ELEMENT_STEPS = 4_000_000
-_ATTEMPT_STEPS = 400_000
-# Cheapest first. A number is a search among that many lists.
-_ATTEMPTS: tuple[int | Precision, ...] = (
+ELEMENT_WORK = 4_000_000
+_ATTEMPT_WORK = 400_000
+_GOAL_WORK = 10
+
+
+class _Search(NamedTuple):
+    list_count: int
+
+
+# Cheapest first.
+_ATTEMPTS = (
     Precision(0),
-    60,
+    _Search(60),
     Precision(1),
     Precision(2),
-    400,
-    Precision(1, places=True),
+    _Search(400),
+    Precision(1, by_state=True),
     Precision(0, ends=1),
-    Precision(2, places=True),
+    Precision(2, by_state=True),
     Precision(1, ends=1),
-    3000,
+    _Search(3000),
     Precision(0, ends=2),
     Precision(2, ends=1),
-    Precision(3, places=True),
+    Precision(3, by_state=True),
     Precision(2, ends=2),
     Precision(0, ends=3),
 )
 
 
 class Decision(NamedTuple):
-    proved: Reach
-    open: Doubt
+    proved: Proved
+    undecided: Goals
     walks: Mapping[Goal, Walk]
+    """The proof of each goal in `proved`."""
 
 
-@lru_cache(maxsize=4096)
-def decide(automaton: Automaton, allowed: int, doubts: tuple[Doubt, ...]) -> Decision:
+@remembered
+def decide(automaton: Automaton, allowed: Pairs, doubts: tuple[Goals, ...]) -> Decision:
     """Takes the doubts in order, so that the budget goes first to those that matter most."""
     grid = automaton.grid
-    decider = _Decider(automaton, grid.rows(allowed))
+    decider = _Decider(automaton, allowed)
     walks: dict[Goal, Walk] = {}
     refuted = []
-    for goal in _goals(automaton, doubts):
-        if decider.left <= 0:
+    for goal in _in_order(grid, doubts):
+        if decider.work_left <= 0:
             break
         answer = decider.answer(goal)
         if isinstance(answer, Walk):
             walks[goal] = answer
         elif answer == "no":
             refuted.append(goal)
-    rebuilt = {child: walk for (child, same), walk in walks.items() if child == same}
-    reinserted = mask_of(c for c, w in rebuilt.items() if any(NO_CHILD in s.pair for s in w.steps))
-    pairs = grid.mask(goal for goal in walks if goal[0] != goal[1])
-    open_pairs = sum(doubt.pairs for doubt in doubts) & ~grid.mask([*walks, *refuted])
-    settled = mask_of(child for child, same in (*walks, *refuted) if child == same)
-    open_children = sum(doubt.children for doubt in doubts) & ~settled
-    proved = Reach(pairs, reinserted, mask_of(rebuilt) & ~reinserted)
-    return Decision(proved, Doubt(open_pairs, open_children), walks)
+    # A doubt goes only by a proof either way. One that the budget never reached stays.
+    undecided = Goals()
+    for each in doubts:
+        undecided |= each
+    undecided -= goals_of(grid, [*walks, *refuted])
+    return Decision(_proved(grid, walks), undecided, walks)
 
 
-def _goals(automaton: Automaton, doubts: tuple[Doubt, ...]) -> Iterator[Goal]:
-    for doubt in doubts:
-        yield from ((child, child) for child in members(doubt.children))
-        yield from automaton.grid.pairs(doubt.pairs)
+def _in_order(grid: Grid, doubts: tuple[Goals, ...]) -> Iterator[Goal]:
+    for each in doubts:
+        yield from each.each_rebuild()
+        yield from each.each_chain(grid)
+
+
+def _proved(grid: Grid, walks: Mapping[Goal, Walk]) -> Proved:
+    goals = goals_of(grid, walks)
+    reinserted = mask_of(
+        goal.child
+        for goal, walk in walks.items()
+        if isinstance(goal, Rebuild) and any(NO_CHILD in step.pair for step in walk.steps)
+    )
+    return Proved(goals.chains, reinserted, goals.rebuilds & ~reinserted)
 
 
 class _Decider:
-    """Twins are children that neither the model nor the policy tells apart. Two of each kind are
-    enough: any walk maps onto those two, and an answer for them holds for the rest.
-    """
+    """Answers for the goals of one element, from one budget."""
 
-    def __init__(self, automaton: Automaton, rows: list[int]):
-        self.automaton = automaton
-        self.twins = _twins(automaton, rows)
-        kept = mask_of(vertex for twins in self.twins.values() for vertex in twins[:2])
-        self.rows = graph.restrict(rows, kept)
-        self.pairs = list(graph.edges(self.rows))
-        self.left = ELEMENT_STEPS
-        self.answers: dict[Goal, Answer] = {}
+    def __init__(self, automaton: Automaton, allowed: Pairs):
+        self.work_left = ELEMENT_WORK
+        self._automaton = automaton
+        rows = automaton.grid.rows(allowed)
+        self._twins = Twins(automaton, rows)
+        self._rows = digraph.restrict(rows, self._twins.representatives)
+        self._allowed = list(digraph.edges(self._rows))
+        self._answers: dict[Goal, Answer] = {}
 
     def answer(self, goal: Goal) -> Answer:
-        source, target = goal
-        first, second = self.twins[source][0], self.twins[target][0]
-        if source != target and first == second:
-            second = self.twins[target][1]
-        if (first, second) not in self.answers:
-            self.answers[first, second] = self._settle((first, second))
-        answer = self.answers[first, second]
-        self.left -= 10
-        if not isinstance(answer, Walk):
-            return answer
-        rename = {first: source, second: target}
-        for vertex in (source, target):
-            for twin in self.twins[vertex][:2]:
-                free = (other for other in self.twins[vertex] if other not in rename.values())
-                if twin not in rename:
-                    rename[twin] = next(free)
-        return _renamed(answer, rename)
+        representative = self._twins.representative(goal)
+        if representative not in self._answers:
+            self._answers[representative] = self._settle(representative)
+        self.work_left -= _GOAL_WORK
+        answer = self._answers[representative]
+        if isinstance(answer, Walk):
+            return self._twins.walk_for(goal, answer)
+        return answer
 
     def _settle(self, goal: Goal) -> Answer:
-        source, target = goal
-        rebuild = source == target
-        closing = [p for p in self.pairs if p[1] == target] if rebuild else [(target, source)]
-        balanced = useful(self.pairs, closing, len(self.rows))
-        closing = [pair for pair in closing if pair in balanced]
-        self.left -= len(self.pairs) + len(self.rows)
+        self.work_left -= len(self._allowed) + len(self._rows)
+        closing = self._closing_steps(goal)
+        # A cycle of lists changes nothing, so it can use only steps that lie on a cycle of steps.
+        usable = steps_on_cycles([*self._allowed, *closing], len(self._rows))
+        closing = [pair for pair in closing if pair in usable]
         if not closing:
             return "no"
-        question = pose(self.automaton, [p for p in self.pairs if p in balanced], closing)
-        # Fewer steps mean fewer children in play, so the same search reaches longer lists.
-        direct = graph.shortest_path(self.rows, source, target) or []
-        narrow = pose(self.automaton, direct, direct[-1:] if rebuild else closing)
+        allowed = [pair for pair in self._allowed if pair in usable]
+        question = pose(self._automaton, allowed, closing)
+        narrow = self._narrow_question(goal, closing)
         for attempt in _ATTEMPTS:
-            granted = min(self.left, _ATTEMPT_STEPS)
+            granted = min(self.work_left, _ATTEMPT_WORK)
             budget = Budget(granted)
-            try:
-                with suppress(BudgetSpentError):
-                    if isinstance(attempt, Precision):
-                        if refute(question, attempt, budget):
-                            return "no"
-                    elif found := search(narrow, attempt, budget) or search(
-                        question, attempt, budget
-                    ):
-                        walk, last = found
-                        return Walk(walk.start, (*walk.steps, last)) if rebuild else walk
-            finally:
-                self.left -= granted - budget.left
+            answer = _attempt(attempt, goal, question, narrow, budget)
+            self.work_left -= granted - budget.left
+            if answer != "maybe":
+                return answer
         return "maybe"
 
+    def _closing_steps(self, goal: Goal) -> list[Pair]:
+        if isinstance(goal, Rebuild):
+            return [(source, target) for source, target in self._allowed if target == goal.child]
+        return [(goal.target, goal.source)]
 
-def _twins(automaton: Automaton, rows: list[int]) -> dict[int, list[int]]:
-    columns = graph.transpose(rows)
-    kinds: dict[tuple[int, int, int], list[int]] = {}
-    for vertex, group in sorted(automaton.group_of.items()):
-        # Twins either may all replace one another, or none may.
-        for own in (0, 1 << vertex):
-            kinds.setdefault((group, rows[vertex] | own, columns[vertex] | own), []).append(vertex)
-    twins = {vertex: kind for kind in sorted(kinds.values(), key=len) for vertex in kind}
-    return {NO_CHILD: [NO_CHILD], **twins}
+    def _narrow_question(self, goal: Goal, closing: list[Pair]) -> Question:
+        """The question about one shortest path of steps. It can prove, but never refute.
+
+        Fewer steps mean fewer children in play, so the same search reaches longer lists.
+        """
+        path = digraph.shortest_path(self._rows, goal.source, goal.target)
+        if isinstance(goal, Rebuild):
+            closing = path[-1:]
+        return pose(self._automaton, path, closing)
 
 
-def _renamed(walk: Walk, rename: dict[int, int]) -> Walk:
-    def new(vertex: int) -> int:
-        return rename.get(vertex, vertex)
-
-    steps = (Step(position, (new(pair[0]), new(pair[1]))) for position, pair in walk.steps)
-    return Walk(tuple(map(new, walk.start)), tuple(steps))
+def _attempt(
+    attempt: Precision | _Search, goal: Goal, question: Question, narrow: Question, budget: Budget
+) -> Answer:
+    try:
+        if isinstance(attempt, Precision):
+            return "no" if refute(question, attempt, budget) else "maybe"
+        cycle = search(narrow, attempt.list_count, budget)
+        cycle = cycle or search(question, attempt.list_count, budget)
+    except BudgetSpentError:
+        return "maybe"
+    if cycle is None:
+        return "maybe"
+    if isinstance(goal, Rebuild):
+        # Here the closing step is an allowed one: it puts the changed copy in.
+        return Walk(cycle.walk.start, (*cycle.walk.steps, cycle.closing))
+    return cycle.walk

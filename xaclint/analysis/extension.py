@@ -3,59 +3,80 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from xaclint.analysis.bypasses import Finder
 from xaclint.analysis.consistency import Analysis
-from xaclint.analysis.routes import CODES, Goals, Route
-from xaclint.operations.bits import members
+from xaclint.analysis.goals import Goals, Rebuild
+from xaclint.analysis.route_index import RouteIndex
+from xaclint.analysis.routes import BYPASS_CODES, BypassCode, Route
+from xaclint.operations.bits import members, only
+from xaclint.operations.grid import Pairs
+from xaclint.operations.names import Key
 from xaclint.operations.sets import Operations, intersect, subtract, unite
+from xaclint.operations.table import OperationMask
 
 
 class Implied(NamedTuple):
+    """Operations that must be granted because routes in one parent imitate them."""
+
     operations: Operations
     route: Route
-    """To one of them. The others have routes in the same parent."""
-    steps: int
-    """The pairs of that parent that take part in those routes."""
+    """A route to one of `operations`, as an example."""
+    participants: Pairs
+    """The allowed pairs of that parent that take part in any of the routes."""
 
 
 class Extension(NamedTuple):
     implied: list[Implied]
-    last: Analysis
-    """Of all the grants. When it is not consistent, they have reached a denied operation."""
+    analysis: Analysis
+    """The analysis of all the grants. If it is not consistent, there is no extension."""
 
 
 def extend(analysis: Analysis) -> Extension:
-    """What stays in doubt is granted too, since a total policy could not deny it and pass."""
+    """Grants what is achieved, and what stays in doubt: a total policy could deny neither."""
     implied: list[Implied] = []
     while analysis.consistent:
         reached = unite([analysis.achieved, analysis.possible])
         fresh = subtract(reached, analysis.allowed)
         if not fresh:
             break
-        implied.extend(_causes(analysis, fresh))
-        analysis = Analysis(analysis.space, reached, analysis.denied)
+        implied.extend(_Causes(analysis, fresh))
+        analysis = Analysis(analysis.graph, reached, analysis.denied)
     return Extension(implied, analysis)
 
 
-def _causes(analysis: Analysis, fresh: Operations) -> Iterator[Implied]:
-    finder, space = Finder(analysis), analysis.space
-    covered: set[str] = set()
-    for code in CODES:
-        routes = finder.routes(code, fresh)
-        for key in space.shallowest_first(routes):
-            router, (pairs, children) = finder.router(key), routes[key]
-            name = space.grammar.names[key]
-            for child in members(children):
-                keys = space.child_keys(key, 1 << child)
-                if covered.issuperset(keys):
-                    continue
-                below = space.below(keys)
-                covered.update(below)
-                if operations := intersect(fresh, space.operations_on(below)):
-                    steps = router.participants(Goals(children=1 << child))
-                    yield Implied(operations, finder.route(code, key, (child, child)), steps)
-                    fresh = subtract(fresh, operations)
-            if pairs := pairs & fresh.get(name, 0):
-                route = finder.route(code, key, next(router.grid.pairs(pairs)))
-                yield Implied({name: pairs}, route, router.participants(Goals(pairs)))
-                fresh = subtract(fresh, {name: pairs})
+class _Causes:
+    """Gives each fresh operation to the first route that imitates it, outermost first."""
+
+    def __init__(self, analysis: Analysis, fresh: Operations):
+        self._index = RouteIndex(analysis)
+        self._graph = analysis.graph
+        self._unexplained = fresh
+        self._rebuilt: set[Key] = set()
+
+    def __iter__(self) -> Iterator[Implied]:
+        for code in BYPASS_CODES:
+            goals = self._index.goals(code, self._unexplained)
+            for key in self._graph.shallowest_first(goals):
+                yield from self._by_rebuilds(code, key, goals[key])
+                yield from self._by_chains(code, key, goals[key])
+
+    def _by_rebuilds(self, code: BypassCode, key: Key, goals: Goals) -> Iterator[Implied]:
+        for child in members(goals.rebuilds):
+            child_types = self._graph.child_keys(key, only(child))
+            if self._rebuilt.issuperset(child_types):
+                continue
+            below = self._graph.below(child_types)
+            self._rebuilt.update(below)
+            if operations := intersect(self._unexplained, self._graph.operations_on(below)):
+                route = self._index.route(code, key, Rebuild(child))
+                yield self._explained(operations, route, Goals(rebuilds=only(child)))
+
+    def _by_chains(self, code: BypassCode, key: Key, goals: Goals) -> Iterator[Implied]:
+        parent = self._graph.types[key]
+        chains = Goals(goals.chains & parent.pairs_among(self._unexplained))
+        if chains:
+            route = self._index.route(code, key, next(chains.each(parent.grid)))
+            yield self._explained({parent.place: OperationMask(chains.chains)}, route, chains)
+
+    def _explained(self, operations: Operations, route: Route, goals: Goals) -> Implied:
+        self._unexplained = subtract(self._unexplained, operations)
+        return Implied(operations, route, self._index.router(route.parent).participants(goals))

@@ -1,132 +1,128 @@
-"""The allowed steps behind a bypass, shortest first."""
+"""The allowed steps that reach a goal in one parent, shortest first."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
-from xaclint.analysis import graph
-from xaclint.analysis.consistency import Local
+from xaclint.analysis import digraph
+from xaclint.analysis.goals import Chain, Goal, Goals, Rebuild
+from xaclint.analysis.parent import ParentAnalysis
 from xaclint.analysis.question import Walk
-from xaclint.operations.automaton import Automaton
-from xaclint.operations.bits import members, union
-from xaclint.operations.grid import NO_CHILD, Pair
+from xaclint.operations.bits import EMPTY, has, is_within, members, only, union
+from xaclint.operations.grid import NO_CHILD, Pair, Pairs, Vertex, Vertices
+from xaclint.operations.names import Key
 
-Code = Literal["reinsert-bypass", "cycle-bypass", "chain-bypass", "possible-bypass"]
-CODES: tuple[Code, ...] = ("reinsert-bypass", "cycle-bypass", "chain-bypass", "possible-bypass")
-_MOST_STEPS_COMPARED = 20_000
+BypassCode = Literal["reinsert-bypass", "cycle-bypass", "chain-bypass", "possible-bypass"]
+BYPASS_CODES: tuple[BypassCode, ...] = get_args(BypassCode)
 
 
 class Route(NamedTuple):
-    code: Code
-    parent: str
-    """The key of the type whose children the steps change."""
-    goal: Pair
-    """The pair that the steps add up to, or `(child, child)` when they rebuild that child."""
+    code: BypassCode
+    parent: Key
+    """The type whose children the steps change."""
+    goal: Goal
     steps: tuple[Pair, ...]
     walk: Walk | None = None
     """The lists that the steps go through. None when they all happen in one hole."""
 
     @property
     def rebuilds(self) -> bool:
-        return self.goal[0] == self.goal[1]
+        return isinstance(self.goal, Rebuild)
 
 
-class Goals(NamedTuple):
-    """Routes in one parent, by what they achieve."""
-
-    pairs: int = 0
-    children: int = 0
+def goals_by_code(parent: ParentAnalysis, code: BypassCode) -> Goals:
+    """The goals that are reached in the way that a diagnostic code stands for."""
+    if code == "chain-bypass":
+        return Goals(chains=parent.proved.pairs & ~parent.allowed)
+    if code == "reinsert-bypass":
+        return Goals(rebuilds=parent.proved.reinserted)
+    if code == "cycle-bypass":
+        return Goals(rebuilds=parent.proved.cycled)
+    return parent.doubts
 
 
 class Router:
     """Finds routes in one parent."""
 
-    def __init__(self, automaton: Automaton, local: Local, granted: int):
-        """`granted` is what is allowed in any type of the parent's name."""
-        self.automaton = automaton
-        self.local = local
-        self.grid = automaton.grid
-        self.rows = self.grid.rows(local.allowed)
-        self._granted = granted
-        self._reach = cache(lambda slot: graph.closure(graph.restrict(self.rows, slot)))
+    def __init__(self, parent: ParentAnalysis, under_any_type: Pairs):
+        """`under_any_type` is what may be done to the element once its type has been changed."""
+        self.parent = parent
+        self.grid = parent.automaton.grid
+        self.rows = self.grid.rows(parent.allowed)
+        self._under_any_type = under_any_type
+        self._reach_in = cache(self._closure_of_slot)
 
-    def goals(self, goals: Goals) -> Iterator[Pair]:
-        yield from self.grid.pairs(goals.pairs)
-        yield from ((child, child) for child in members(goals.children))
+    def _closure_of_slot(self, slot: Vertices) -> list[Vertices]:
+        return digraph.closure(digraph.restrict(self.rows, slot))
 
-    def steps(self, code: Code, goal: Pair) -> tuple[Pair, ...]:
+    def steps(self, code: BypassCode, goal: Goal) -> tuple[Pair, ...]:
         """The fewest steps to a goal that the analysis has found under this code."""
         if code == "possible-bypass":
-            rows = self.grid.rows(self._granted)
-            guess = graph.shortest_path(self.rows, *goal) or graph.shortest_path(rows, *goal)
-            return tuple(guess or ())
-        if walk := self.local.walks.get(goal):
+            return tuple(self._guess(goal))
+        if walk := self.parent.walks.get(goal):
             return tuple(step.pair for step in walk.steps)
-        ends = 1 << goal[0] | 1 << goal[1]
-        slots = [slot for slot in self.automaton.slots if slot & ends == ends]
-        paths = [tuple(path) for slot in slots if (path := self._inside(code, goal, slot))]
-        return min(paths, key=len)
+        both_ends = only(goal.source) | only(goal.target)
+        paths = []
+        for slot in self.parent.automaton.slots:
+            if is_within(both_ends, slot) and (path := self._path_in_slot(code, goal, slot)):
+                paths.append(path)
+        shortest = min(paths, key=len)
+        return tuple(shortest)
 
-    def _inside(self, code: Code, goal: Pair, slot: int) -> list[Pair] | None:
+    def _guess(self, goal: Goal) -> list[Pair]:
+        """The steps that put a goal in doubt."""
+        if path := digraph.shortest_path(self.rows, goal.source, goal.target):
+            return path
+        rows = self.grid.rows(self._under_any_type)
+        return digraph.shortest_path(rows, goal.source, goal.target)
+
+    def _path_in_slot(self, code: BypassCode, goal: Goal, slot: Vertices) -> list[Pair]:
         if code == "chain-bypass":
-            return graph.shortest_path(self.rows, *goal, slot)
+            return digraph.shortest_path(self.rows, goal.source, goal.target, slot)
         if code == "cycle-bypass":
-            return graph.shortest_path(self.rows, *goal, slot & self.grid.children)
-        if not slot >> NO_CHILD & 1:
-            return None
-        out = graph.shortest_path(self.rows, goal[0], NO_CHILD, slot)
-        back = out and graph.shortest_path(self.rows, NO_CHILD, goal[0], slot)
-        return out + back if out and back else None
+            children = slot & self.grid.children
+            return digraph.shortest_path(self.rows, goal.source, goal.target, children)
+        if not has(slot, NO_CHILD):
+            return []
+        way_out = digraph.shortest_path(self.rows, goal.source, NO_CHILD, slot)
+        way_back = way_out and digraph.shortest_path(self.rows, NO_CHILD, goal.target, slot)
+        if not way_back:
+            return []
+        return way_out + way_back
 
-    def two_steps_away(self, pairs: int) -> Iterator[Pair]:
-        for source, targets in self.grid.filled_rows(pairs):
-            near = union(self.rows[middle] for middle in members(self.rows[source]))
-            yield from ((source, target) for target in members(near & targets))
+    def two_steps_away(self, chains: Pairs) -> Iterator[Goal]:
+        """Those of the chains whose ends two allowed steps join."""
+        for source, targets in self.grid.filled_rows(chains):
+            near = digraph.successors(self.rows, self.rows[source])
+            for target in members(near & targets):
+                yield Chain(source, target)
 
-    def beyond(self, source: int, firsts: int) -> int:
-        """Where paths from `source` that start with one of `firsts` lead, inside one slot."""
-        return union(
-            self._reach(slot)[first]
-            for slot in self.automaton.slots
-            if slot >> source & 1
-            for first in members(firsts & slot)
-        )
+    def beyond(self, source: Vertex, first_targets: Vertices) -> Vertices:
+        """Where paths from `source` lead, inside one slot, that go first to one of these."""
+        found: Vertices = EMPTY
+        for slot in self.parent.automaton.slots:
+            if has(slot, source) and first_targets & slot:
+                found |= digraph.successors(self._reach_in(slot), first_targets & slot)
+        return found
 
-    def participants(self, goals: Goals) -> int:
+    def participants(self, goals: Goals) -> Pairs:
         """The allowed pairs that lie on some path or cycle to these goals."""
-        reach = graph.closure(self.rows)
-        back = graph.transpose(reach)
-        wanted = self.grid.rows(goals.pairs)
-        for child in members(goals.children):
-            wanted[child] |= 1 << child
-        found = 0
-        for ahead, targets in {(reach[v] | 1 << v, row) for v, row in enumerate(wanted) if row}:
-            behind = targets
-            for target in members(targets):
-                behind |= back[target]
-            found |= self.grid.rectangle(ahead, behind)
-        walks = (walk for goal, walk in self.local.walks.items() if wanted[goal[0]] >> goal[1] & 1)
-        found |= self.grid.mask(step.pair for walk in walks for step in walk.steps)
-        return found & self.local.allowed
-
-
-def goals_by_code(local: Local, code: Code) -> Goals:
-    allowed, sure, doubt, _ = local
-    if code == "chain-bypass":
-        return Goals(pairs=sure.pairs & ~allowed)
-    if code == "possible-bypass":
-        return Goals(*doubt)
-    return Goals(children=sure.reinserted if code == "reinsert-bypass" else sure.cycled)
-
-
-def shortest(routes: Iterable[Route]) -> Route:
-    """The first of the shortest. No route has under two steps, so one of two ends the search."""
-    seen, steps = [], 0
-    for route in routes:
-        if len(route.steps) <= 2:
-            return route
-        seen.append(route)
-        steps += len(route.steps)
-        if steps > _MOST_STEPS_COMPARED:
-            break
-    return min(seen, key=lambda route: len(route.steps))
+        targets_by_source = self.grid.rows(goals.chains)
+        for child in members(goals.rebuilds):
+            targets_by_source[child] |= only(child)
+        reach = digraph.closure(self.rows)
+        reached_from = digraph.transpose(reach)
+        # Many sources reach the same vertices and have the same targets.
+        cases = set()
+        for source, targets in digraph.numbered(targets_by_source):
+            if targets:
+                cases.add((reach[source] | only(source), targets))
+        found = union(
+            self.grid.rectangle(ahead, targets | digraph.successors(reached_from, targets))
+            for ahead, targets in cases
+        )
+        # A walk may also need steps that only make room for those on its path.
+        for goal, walk in self.parent.walks.items():
+            if has(targets_by_source[goal.source], goal.target):
+                found |= self.grid.mask(step.pair for step in walk.steps)
+        return found & self.parent.allowed

@@ -1,76 +1,112 @@
-"""Proves a question by finding the cycle among the shortest valid lists."""
+"""Proves a question by finding its cycle among the shortest valid lists."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple, NewType
 
-from xaclint.analysis import graph
-from xaclint.analysis.question import Budget, Question, Step, Walk
-from xaclint.operations.bits import mask_of, members
-from xaclint.operations.grid import NO_CHILD, Pair
+from xaclint.analysis import digraph
+from xaclint.analysis.question import ChildList, ListStep, Question, Walk
+from xaclint.operations.bits import has, mask_of, members
+from xaclint.operations.budget import Budget
+from xaclint.operations.grid import NO_CHILD, Pair, Vertex
+from xaclint.operations.slots import START, State, States
 
-Children = tuple[int, ...]
 _MOST_SPARE_CHILDREN = 12
+_ListNumber = NewType("_ListNumber", int)
+_PairsBySource = dict[Vertex, list[Pair]]
 
 
-def search(question: Question, lists: int, budget: Budget) -> tuple[Walk, Step] | None:
-    """Allowed steps, and the closing step that leads from their end back to their start."""
-    pool = list(islice(_shortest_lists(question, budget), lists))
-    numbers = {children: number for number, children in enumerate(pool)}
-    allowed, closing = _by_source(question.allowed), _by_source(question.closing)
-    budget.spend(sum(len(children) + 1 for children in pool) * (2 + len(allowed.get(0, ()))))
+class Cycle(NamedTuple):
+    walk: Walk
+    closing: ListStep
+    """Leads from the walk's end back to its start."""
 
-    def moves(number: int, pairs: dict[int, list[Pair]]) -> dict[int, Step]:
-        results = ((numbers.get(s.apply(pool[number])), s) for s in _steps(pool[number], pairs))
-        return {target: step for target, step in results if target is not None}
 
-    rows = [mask_of(moves(number, allowed)) for number in range(len(pool))]
-    reach = graph.closure(rows)
-    for end in range(len(pool)):
+def search(question: Question, list_count: int, budget: Budget) -> Cycle | None:
+    """A cycle among that many lists. None proves nothing."""
+    lists = list(islice(_shortest_lists(question, budget), list_count))
+    numbers = {children: _ListNumber(number) for number, children in enumerate(lists)}
+    allowed = _by_source(question.allowed)
+    closing = _by_source(question.closing)
+    positions = sum(len(children) + 1 for children in lists)
+    budget.spend(positions * (2 + len(allowed.get(NO_CHILD, ()))))
+
+    def moves(number: _ListNumber, pairs: _PairsBySource) -> dict[_ListNumber, ListStep]:
+        """The lists that one step leads to, each with such a step."""
+        found = {}
+        for step in _steps(lists[number], pairs):
+            result = step.apply(lists[number])
+            if result in numbers:
+                found[numbers[result]] = step
+        return found
+
+    rows = [mask_of(moves(number, allowed)) for number in numbers.values()]
+    reach = digraph.closure(rows)
+    for end in numbers.values():
         for start, last in moves(end, closing).items():
-            if reach[start] >> end & 1:
-                path = graph.shortest_path(rows, start, end) or []
-                return Walk(pool[start], tuple(moves(a, allowed)[b] for a, b in path)), last
+            if has(reach[start], end):
+                path = digraph.shortest_path(rows, start, end)
+                steps = tuple(moves(before, allowed)[after] for before, after in path)
+                return Cycle(Walk(lists[start], steps), last)
     return None
 
 
-def _by_source(pairs: Sequence[Pair]) -> dict[int, list[Pair]]:
-    result: dict[int, list[Pair]] = {}
-    for pair in pairs:
-        result.setdefault(pair[0], []).append(pair)
+def _by_source(pairs: Sequence[Pair]) -> _PairsBySource:
+    result: _PairsBySource = {}
+    for source, target in pairs:
+        result.setdefault(source, []).append((source, target))
     return result
 
 
-def _steps(children: Children, pairs: dict[int, list[Pair]]) -> Iterator[Step]:
-    for pair in pairs.get(NO_CHILD, ()):
-        yield from (Step(position, pair) for position in range(len(children) + 1))
+def _steps(children: ChildList, pairs: _PairsBySource) -> Iterator[ListStep]:
+    """Each way to take one of these steps on a list, whether or not the result is valid."""
+    for insert in pairs.get(NO_CHILD, ()):
+        for position in range(len(children) + 1):
+            yield ListStep(position, insert)
     for position, child in enumerate(children):
-        yield from (Step(position, pair) for pair in pairs.get(child, ()))
+        for pair in pairs.get(child, ()):
+            yield ListStep(position, pair)
 
 
-def _shortest_lists(question: Question, budget: Budget) -> Iterator[Children]:
-    moves = question.moves
-    # ends[n] is the mask of the states from which some n more children end a valid list.
-    ends = [question.accepting]
-    idle = spare = 0
-    while ends[-1] and idle <= len(moves) and spare <= _MOST_SPARE_CHILDREN + len(moves):
-        found = ends[-1] & 1
-        if found:
-            yield from _lists_of_length(question, ends, budget)
-        idle, spare = (0 if found else idle + 1), spare + found
-        budget.spend(len(moves))
-        ending = set(members(ends[-1]))
-        ends.append(mask_of(p for p, row in enumerate(moves) if ending.intersection(row.values())))
+def _shortest_lists(question: Question, budget: Budget) -> Iterator[ChildList]:
+    state_count = len(question.moves)
+    # endings[n] holds the states from which some n more children end a valid list.
+    endings = [question.accepting]
+    lengths_found = 0
+    lengths_missed = 0
+    while endings[-1]:
+        # A gap longer than the automaton means that there are no longer lists.
+        if lengths_missed > state_count or lengths_found > _MOST_SPARE_CHILDREN + state_count:
+            return
+        if has(endings[-1], START):
+            yield from _longest_lists(question, endings, budget)
+            lengths_found += 1
+            lengths_missed = 0
+        else:
+            lengths_missed += 1
+        budget.spend(state_count)
+        endings.append(_states_before(question, endings[-1]))
 
 
-def _lists_of_length(question: Question, ends: list[int], budget: Budget) -> Iterator[Children]:
-    stack: list[tuple[int, Children]] = [(0, ())]
+def _states_before(question: Question, states: States) -> States:
+    targets = set(members(states))
+    rows = enumerate(question.moves)
+    return mask_of(State(state) for state, row in rows if targets.intersection(row.values()))
+
+
+def _longest_lists(
+    question: Question, endings: list[States], budget: Budget
+) -> Iterator[ChildList]:
+    """The valid lists of the greatest length that `endings` covers."""
+    length = len(endings) - 1
+    stack: list[tuple[State, ChildList]] = [(START, ())]
     while stack:
         state, children = stack.pop()
-        left = len(ends) - 1 - len(children)
         budget.spend(1)
-        if not left:
+        if len(children) == length:
             yield children
             continue
-        for letter, target in reversed(question.moves[state].items()):
-            if ends[left - 1] >> target & 1:
-                stack.append((target, (*children, letter)))
+        can_finish = endings[length - len(children) - 1]
+        for child, target in reversed(question.moves[state].items()):
+            if can_finish >> target & 1:
+                stack.append((target, (*children, child)))

@@ -1,158 +1,176 @@
 """From a route to the documents that show it."""
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache
-from itertools import accumulate, combinations_with_replacement, islice, pairwise
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations_with_replacement, islice
 from typing import NamedTuple
 
-from xaclint.analysis.question import Step
+from xaclint.analysis.goals import Rebuild
+from xaclint.analysis.question import ListStep, Walk
 from xaclint.analysis.routes import Route
-from xaclint.attack.cast import Cast
 from xaclint.attack.grow import Grower
+from xaclint.attack.identities import Identities
 from xaclint.attack.namespaces import declare_namespaces
-from xaclint.attack.sizes import Sizes
-from xaclint.attack.tree import Change, Node
+from xaclint.attack.sizes import Sizes, sizes_of
+from xaclint.attack.tree import Instance, Update
 from xaclint.attack.values import fill_attributes
-from xaclint.operations.grid import NO_CHILD
-from xaclint.operations.sets import Operation
-from xaclint.operations.space import Space
+from xaclint.operations.bits import only
+from xaclint.operations.grid import NO_CHILD, Vertex
+from xaclint.operations.names import Key
+from xaclint.operations.operation import Operation, Step
+from xaclint.operations.type_graph import TypeGraph
+from xaclint.schema.model import Element
 
-_MOST_TRIES_FOR_TARGETS = 60
-_sizes = lru_cache(maxsize=8)(Sizes)
+_MOST_TRIES_FOR_IDS = 60
+
+
+class Move(NamedTuple):
+    update: Update
+    before: Instance
+    after: Instance
 
 
 class Attack(NamedTuple):
-    before: Node
-    direct: Change
-    """The operation itself."""
-    steps: Sequence[Change]
+    before: Instance
+    direct: Update
+    """The imitated step itself."""
+    steps: Sequence[Update]
     """Allowed steps with the same result."""
     ids_hold: bool = True
     """Whether every ID is unique and every IDREF has a target. The analysis models neither."""
 
     @property
-    def after(self) -> Node:
+    def after(self) -> Instance:
         return self.direct.apply(self.before)
 
     @property
-    def documents(self) -> list[Node]:
-        """`before`, then the result of each step."""
-        return list(
-            accumulate(self.steps, lambda root, step: step.apply(root), initial=self.before)
-        )
+    def moves(self) -> list[Move]:
+        """Each step, with the documents before and after it."""
+        moves = []
+        document = self.before
+        for update in self.steps:
+            moves.append(Move(update, document, update.apply(document)))
+            document = moves[-1].after
+        return moves
 
     @property
-    def moves(self) -> list[tuple[Change, Node, Node]]:
-        """Each step, with the documents before and after it."""
-        pairs = pairwise(self.documents)
-        return [(step, *pair) for step, pair in zip(self.steps, pairs, strict=True)]
+    def documents(self) -> list[Instance]:
+        """`before`, then the result of each step."""
+        return [self.before, *(move.after for move in self.moves)]
 
 
-def build_attack(space: Space, operation: Operation, route: Route | None) -> Attack:
-    """The smallest documents for a proved route, or with none, for the operation as one step."""
-    sizes = _sizes(space)
-    owners = _owners(space, operation)
+def build_attack(graph: TypeGraph, step: Step, route: Route | None) -> Attack:
+    """The smallest documents for a proved route to a step, or with none, for the step itself."""
+    sizes = sizes_of(graph)
+    owners = graph.owners(graph.only(step))
+    best_owners = [key for key in owners if _can_show(graph.types[key].element, step.operation)]
+    best_owners = best_owners or owners
     if route is None:
-        line = sizes.line(space.roots, owners) or []
-        return _finished(sizes, lambda grower: _one_step(grower, line, operation))
-    context = sizes.line(space.roots, [route.parent]) or []
-    descent: list[str] = []
-    if route.rebuilds:
-        children = space.child_keys(route.parent, 1 << route.goal[0])
-        every = space.owners(space.only(operation))
-        descent = sizes.line(children, owners) or sizes.line(children, every) or []
-    return _finished(sizes, lambda grower: _along(grower, context, route, descent, operation))
+        line = sizes.line(graph.roots, best_owners)
+        return _finished(sizes, lambda grower: _one_step(grower, line, step))
+    to_parent = sizes.line(graph.roots, [route.parent])
+    descent = []
+    if isinstance(route.goal, Rebuild):
+        children = graph.child_keys(route.parent, only(route.goal.child))
+        descent = sizes.line(children, best_owners) or sizes.line(children, owners)
+    return _finished(sizes, lambda grower: _along(grower, to_parent, route, descent, step))
 
 
-def build_holder(space: Space, line: Sequence[str], operation: Operation) -> Attack:
-    """The operation at the end of a line of descent, in a fragment that starts at its top."""
-    return _finished(_sizes(space), lambda grower: _one_step(grower, line, operation), tries=0)
+def build_holder(graph: TypeGraph, line: Sequence[Key], step: Step) -> Attack:
+    """The step at the end of a line of descent, in a fragment that starts at the line's top."""
+    return _finished(sizes_of(graph), lambda grower: _one_step(grower, line, step), tries=0)
 
 
-def _owners(space: Space, operation: Operation) -> list[str]:
-    """The types with this operation, less those where an attribute has only one value to show."""
-    keys = space.owners(space.only(operation))
-
-    def stuck(key: str) -> bool:
-        return operation.verb == "set" and any(
-            a.name == operation.name and a.required and len(a.values.samples) == 1
-            for a in space.types[key].element.attributes
-        )
-
-    return [key for key in keys if not stuck(key)] or keys
+def _can_show(element: Element, operation: Operation) -> bool:
+    """False when the operation sets a required attribute of which only one value is known."""
+    if operation.verb != "set":
+        return True
+    attribute = next(each for each in element.attributes if each.name == operation.name)
+    return not (attribute.required and len(attribute.values.samples) == 1)
 
 
 def _finished(
-    sizes: Sizes, plan: Callable[[Grower], Attack], tries: int = _MOST_TRIES_FOR_TARGETS
+    sizes: Sizes, grow: Callable[[Grower], Attack], tries: int = _MOST_TRIES_FOR_IDS
 ) -> Attack:
     """Fills in the values. If an IDREF has no target, tries larger documents that hold one."""
-
-    def attempt(grower: Grower) -> Attack:
-        attack = plan(grower)
-        documents = [*attack.documents, attack.after]
-        subject = attack.before.line(attack.direct.path)[-1]
-        ids_hold = fill_attributes(documents, attack.direct, subject)
-        declare_namespaces(documents, sizes.space.schema)
-        return attack._replace(ids_hold=ids_hold)
-
     grower = Grower(sizes)
-    smallest = attempt(grower)
+    smallest = _with_values(grow(grower), sizes.graph)
     if smallest.ids_hold:
         return smallest
-    choices = (c for n in (1, 2) for c in combinations_with_replacement(range(grower.holes), n))
-    larger = (attempt(Grower(sizes, targets)) for targets in islice(choices, tries))
-    return next((attack for attack in larger if attack.ids_hold), smallest)
+    for id_holes in islice(_one_or_two_of(grower.hole_count), tries):
+        larger = _with_values(grow(Grower(sizes, id_holes)), sizes.graph)
+        if larger.ids_hold:
+            return larger
+    return smallest
 
 
-def _one_step(grower: Grower, line: Sequence[str], operation: Operation) -> Attack:
-    node, change = grower.subject(line[-1], operation)
-    root, path = grower.wrap(line, node)
-    change = change._replace(path=path)
-    return Attack(root, change, [change])
+def _one_or_two_of(count: int) -> Iterator[tuple[int, ...]]:
+    yield from combinations_with_replacement(range(count), 1)
+    yield from combinations_with_replacement(range(count), 2)
+
+
+def _with_values(attack: Attack, graph: TypeGraph) -> Attack:
+    documents = [*attack.documents, attack.after]
+    subject = attack.before.line(attack.direct.address)[-1]
+    ids_hold = fill_attributes(documents, attack.direct, subject)
+    declare_namespaces(documents, graph.schema)
+    return attack._replace(ids_hold=ids_hold)
+
+
+def _one_step(grower: Grower, line: Sequence[Key], step: Step) -> Attack:
+    subject, update = grower.subject(line[-1], step)
+    root, address = grower.wrap(line, subject)
+    update = update._replace(address=address)
+    return Attack(root, update, [update])
 
 
 def _along(
-    grower: Grower, context: list[str], route: Route, descent: list[str], operation: Operation
+    grower: Grower, to_parent: list[Key], route: Route, descent: list[Key], step: Step
 ) -> Attack:
-    parent, start, steps = _lists(grower, route)
-    table = grower.space.types[route.parent].table
-    cast = Cast(start, steps, route)
-    nodes = {cast.same(token): node for token, node in enumerate(parent.children)}
+    """The attack that takes a route. `descent` leads from a rebuilt child down to the step."""
+    parent, walk = _first_list(grower, route)
+    identities = Identities(walk, route.goal)
+    position = identities.position
+    instances = {identities.of(token): child for token, child in enumerate(parent.children)}
+    inner = None
     if route.rebuilds:
-        subject, inner = grower.subject(descent[-1], operation)
+        subject, inner = grower.subject(descent[-1], step)
         old, down = grower.wrap(descent, subject)
-        inner = inner._replace(path=down)
-        nodes |= {cast.same(cast.position): old, cast.same(cast.new): inner.apply(old)}
+        instances[identities.of(position)] = old
+        instances[identities.of(identities.new)] = inner._replace(address=down).apply(old)
+        inner = inner._replace(address=(position, *down))
 
-    def node_for(token: int, vertex: int) -> Node | None:
-        if cast.same(token) not in nodes and (child := grower.child(route.parent, vertex)):
-            nodes[cast.same(token)] = child
-        return nodes[cast.same(token)] if vertex != NO_CHILD else None
+    def brought_in(token: int, vertex: Vertex) -> Instance | None:
+        if vertex == NO_CHILD:
+            return None
+        identity = identities.of(token)
+        if identity not in instances:
+            instances[identity] = grower.smallest(grower.sizes.child(route.parent, vertex))
+        return instances[identity]
 
-    parent.children = [nodes[cast.same(token)] for token in range(len(start))]
-    root, path = grower.wrap(context, parent)
-    changes = [
-        Change(table.step(pair), path, position, node_for(token, pair[1]))
-        for token, (position, pair) in enumerate(steps, len(start))
-    ]
-    if route.rebuilds:
-        direct = inner._replace(path=(*path, cast.position, *inner.path))
+    parent.children = [instances[identities.of(token)] for token in range(len(walk.start))]
+    root, address = grower.wrap(to_parent, parent)
+    updates = []
+    for token, each in enumerate(walk.steps, len(walk.start)):
+        _, target = each.pair
+        child = brought_in(token, target)
+        updates.append(Update(parent.type.step(each.pair), address, each.position, child))
+    if inner:
+        direct = inner._replace(address=(*address, *inner.address))
     else:
-        direct = Change(operation, path, cast.position, node_for(cast.new, route.goal[1]))
-    return Attack(root, direct, changes)
+        direct = Update(step, address, position, brought_in(identities.new, route.goal.target))
+    return Attack(root, direct, updates)
 
 
-def _lists(grower: Grower, route: Route) -> tuple[Node, tuple[int, ...], Sequence[Step]]:
-    """The parent with its first children, those as vertices, and the steps from there."""
+def _first_list(grower: Grower, route: Route) -> tuple[Instance, Walk]:
+    """The parent with the children that a route starts from, and the walk from there."""
     key = route.parent
     if route.walk:
         parent = grower.bare(key)
-        children = (grower.child(key, vertex) for vertex in route.walk.start)
-        parent.children = [child for child in children if child]
-        return parent, route.walk.start, route.walk.steps
+        for vertex in route.walk.start:
+            parent.children.append(grower.smallest(grower.sizes.child(key, vertex)))
+        return parent, route.walk
     parent, position = grower.hole(key, [vertex for pair in route.steps for vertex in pair])
-    if first := grower.child(key, route.goal[0]):
+    if first := grower.child(key, route.goal.source):
         parent.children.insert(position, first)
-    vertex = grower.space.types[key].table.grid.vertex
-    start = tuple(vertex[child.element.name] for child in parent.children)
-    return parent, start, [Step(position, pair) for pair in route.steps]
+    start = tuple(parent.type.grid.vertex[child.type.name] for child in parent.children)
+    return parent, Walk(start, tuple(ListStep(position, pair) for pair in route.steps))

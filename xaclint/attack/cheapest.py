@@ -3,45 +3,52 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from heapq import heappop, heappush
 from itertools import count
-from typing import TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
-Place = TypeVar("Place", bound=Hashable)
+Stop = TypeVar("Stop", bound=Hashable)
 Label = TypeVar("Label")
-Onward = Callable[[Place], Iterable[tuple[int, Place, Label]]]
+Onward = Callable[[Stop], Iterable[tuple[int, Stop, Label]]]
+"""Gives the edges from a stop, each as its cost, its end and a label."""
 
 
-def distances(starts: Iterable[Place], onward: Onward[Place, Label]) -> dict[Place, int]:
-    return {place: cost for cost, place, _ in _explore(starts, onward)}
+class _Arrival(NamedTuple, Generic[Stop, Label]):
+    cost: int
+    order: int
+    """Breaks ties, so that the heap never compares stops."""
+    stop: Stop
+    previous: "_Arrival[Stop, Label] | None" = None
+    label: Label | None = None
+
+
+def distances(starts: Iterable[Stop], onward: Onward[Stop, Label]) -> dict[Stop, int]:
+    return {arrival.stop: arrival.cost for arrival in _explore(starts, onward)}
 
 
 def cheapest_path(
-    starts: Iterable[Place], onward: Onward[Place, Label], done: Callable[[Place], bool]
-) -> list[tuple[Place, Label | None]] | None:
-    """Each place from a start to a goal, with the label of the edge into it."""
-    arrivals = {}
-    for _, place, arrival in _explore(starts, onward):
-        arrivals[place] = arrival
-        if done(place):
-            path: list[tuple[Place, Label | None]] = []
-            while arrival := arrivals[place]:
-                path.append((place, arrival[1]))
-                place = arrival[0]
-            return [(place, None), *reversed(path)]
-    return None
+    starts: Iterable[Stop], onward: Onward[Stop, Label], is_goal: Callable[[Stop], bool]
+) -> list[tuple[Stop, Label | None]]:
+    """Each stop from a start to a goal, with the label of the edge into it. Empty if none."""
+    last = next((each for each in _explore(starts, onward) if is_goal(each.stop)), None)
+    backwards = []
+    while last:
+        backwards.append((last.stop, last.label))
+        last = last.previous
+    return backwards[::-1]
 
 
 def _explore(
-    starts: Iterable[Place], onward: Onward[Place, Label]
-) -> Iterator[tuple[int, Place, tuple[Place, Label] | None]]:
+    starts: Iterable[Stop], onward: Onward[Stop, Label]
+) -> Iterator[_Arrival[Stop, Label]]:
+    """The cheapest arrival at each stop, cheapest first."""
     order = count()
-    heap: list[tuple[int, int, Place, tuple[Place, Label] | None]]
-    heap = [(0, next(order), place, None) for place in starts]
+    heap: list[_Arrival[Stop, Label]] = [_Arrival(0, next(order), stop) for stop in starts]
     seen = set()
     while heap:
-        cost, _, place, arrival = heappop(heap)
-        if place not in seen:
-            seen.add(place)
-            yield cost, place, arrival
-            for price, other, label in onward(place):
-                if other not in seen:
-                    heappush(heap, (cost + price, next(order), other, (place, label)))
+        arrival = heappop(heap)
+        if arrival.stop in seen:
+            continue
+        seen.add(arrival.stop)
+        yield arrival
+        for price, stop, label in onward(arrival.stop):
+            if stop not in seen:
+                heappush(heap, _Arrival(arrival.cost + price, next(order), stop, arrival, label))

@@ -1,86 +1,126 @@
 """Prefixes and namespace declarations for example documents."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from xaclint.attack.tree import Markup, Node
+from xaclint.attack.tree import Instance, Markup
 from xaclint.schema.model import Schema
 
 XML = "http://www.w3.org/XML/1998/namespace"
 
 
-def declare_namespaces(documents: Sequence[Node], schema: Schema) -> None:
+def declare_namespaces(documents: Sequence[Instance], schema: Schema) -> None:
     if documents[0].element.namespace is None:
-        _declare_as_written(documents, dict(schema.prefixes))
+        for root in documents:
+            _declare_as_written(root, dict(schema.prefixes))
     else:
         _qualify(documents, schema)
 
 
-def used_prefixes(node: Node) -> list[str]:
-    names = (node.markup.tag, *node.attributes)
+def used_prefixes(instance: Instance) -> list[str]:
+    names = (instance.markup.tag, *instance.attributes)
     prefixes = (name.partition(":")[0] for name in names if ":" in name)
     return [prefix for prefix in prefixes if prefix not in ("xml", "xmlns")]
 
 
-def _declare_as_written(documents: Sequence[Node], known: dict[str, str]) -> None:
+class _Binding(NamedTuple):
+    """A namespace declaration that an element could carry."""
+
+    holder: Markup
+    uri: str
+
+
+def _declare_as_written(root: Instance, known: dict[str, str]) -> None:
     """Where names are taken as written, a declaration is valid only as a declared attribute."""
-    for root in documents:
-        scopes: dict[Node | None, dict[str, tuple[Markup, str]]] = {None: {}}
-        for node, parent in root.walk():
-            scope = scopes[node] = dict(scopes[parent])
-            for attribute in node.element.attributes:
-                name, default = attribute.name, attribute.default
-                if name.partition(":")[0] != "xmlns":
-                    continue
-                outer = scope.get(name)
-                if outer is None or (default and default != outer[1]):
-                    prefix = name.partition(":")[2]
-                    uri = default or known.get(prefix) or f"urn:example:{prefix}"
-                    scope[name] = (node.markup, uri)
-                    if name == "xmlns" and default:
-                        node.markup.attributes.setdefault(name, default)
-            for prefix in used_prefixes(node):
-                if holder := scope.get(f"xmlns:{prefix}"):
-                    holder[0].attributes.setdefault(f"xmlns:{prefix}", holder[1])
+    scopes: dict[Instance | None, dict[str, _Binding]] = {None: {}}
+    for instance, parent in root.walk():
+        scope = scopes[instance] = dict(scopes[parent])
+        _add_bindings(instance, scope, known)
+        for prefix in used_prefixes(instance):
+            if binding := scope.get(f"xmlns:{prefix}"):
+                binding.holder.attributes.setdefault(f"xmlns:{prefix}", binding.uri)
 
 
-def _qualify(documents: Sequence[Node], schema: Schema) -> None:
+def _add_bindings(instance: Instance, scope: dict[str, _Binding], known: dict[str, str]) -> None:
+    for attribute in instance.element.attributes:
+        word, _, prefix = attribute.name.partition(":")
+        if word != "xmlns":
+            continue
+        # The outermost declaration serves, unless this element's default would override it.
+        outer = scope.get(attribute.name)
+        if outer and (not attribute.default or attribute.default == outer.uri):
+            continue
+        uri = attribute.default or known.get(prefix) or f"urn:example:{prefix}"
+        scope[attribute.name] = _Binding(instance.markup, uri)
+        if attribute.default and not prefix:
+            instance.markup.attributes.setdefault(attribute.name, attribute.default)
+
+
+def _qualify(documents: Sequence[Instance], schema: Schema) -> None:
     """Writes every name in its namespace, with all the declarations on the root."""
-    nodes = [node for root in documents for node, _ in root.walk()]
-    known = {prefix: uri for prefix, uri in schema.prefixes if prefix}
-    bound = {p: known[p] for node in nodes for p in _value_prefixes(node) if p in known}
-    plain = any(not node.element.namespace or _names_a_plain_type(node) for node in nodes)
-    default = None if plain else documents[0].element.namespace
-
-    def qualified(name: str, uri: str | None, *, element: bool) -> str:
-        prefix, _, local = name.rpartition(":")
-        if not uri or uri == XML:
-            return name
-        if element and uri == default and not prefix:
-            return local
-        if known.get(prefix) != uri:
-            prefix = next((p for p, u in known.items() if u == uri), f"ns{len(known)}")
-        known[prefix] = bound[prefix] = uri
-        return f"{prefix}:{local}"
-
-    for node in nodes:
-        node.markup.tag = qualified(node.element.name, node.element.namespace, element=True)
-        for attribute in node.element.attributes:
-            for values in (node.markup.attributes, node.changed):
-                if attribute.namespace and attribute.name in values:
-                    name = qualified(attribute.name, attribute.namespace, element=False)
-                    values[name] = values.pop(attribute.name)
+    instances = [instance for root in documents for instance, _ in root.walk()]
+    default = documents[0].element.namespace
+    if any(map(_needs_no_default_namespace, instances)):
+        default = None
+    prefixes = _Prefixes(schema)
+    for instance in instances:
+        for prefix in _value_prefixes(instance):
+            prefixes.use(prefix)
+    for instance in instances:
+        element = instance.element
+        if element.namespace != default or ":" in element.name:
+            instance.markup.tag = prefixes.qualified(element.name, element.namespace)
+        _qualify_attributes(instance, prefixes)
     declarations = {"xmlns": default} if default else {}
-    declarations |= {f"xmlns:{p}": uri for p, uri in sorted(bound.items()) if uri != XML}
+    for prefix, uri in sorted(prefixes.used.items()):
+        if uri != XML:
+            declarations[f"xmlns:{prefix}"] = uri
     root = documents[0].markup
     root.attributes = declarations | root.attributes
 
 
-def _value_prefixes(node: Node) -> Iterator[str]:
-    values = (node.text, *node.attributes.values())
+class _Prefixes:
+    def __init__(self, schema: Schema):
+        self._known = {prefix: uri for prefix, uri in schema.prefixes if prefix}
+        self.used: dict[str, str] = {}
+
+    def use(self, prefix: str) -> None:
+        if prefix in self._known:
+            self.used[prefix] = self._known[prefix]
+
+    def qualified(self, name: str, uri: str | None) -> str:
+        """A name with a prefix for its namespace: its own, the schema's, or a new one."""
+        if not uri or uri == XML:
+            return name
+        prefix, _, local = name.rpartition(":")
+        if self._known.get(prefix) != uri:
+            bound = (each for each, known_uri in self._known.items() if known_uri == uri)
+            prefix = next(bound, f"ns{len(self._known)}")
+        self._known[prefix] = uri
+        self.use(prefix)
+        return f"{prefix}:{local}"
+
+
+def _qualify_attributes(instance: Instance, prefixes: _Prefixes) -> None:
+    for attribute in instance.element.attributes:
+        for values in (instance.markup.attributes, instance.changed):
+            if attribute.namespace and attribute.name in values:
+                name = prefixes.qualified(attribute.name, attribute.namespace)
+                values[name] = values.pop(attribute.name)
+
+
+def _value_prefixes(instance: Instance) -> Iterator[str]:
+    values = (instance.text, *instance.attributes.values())
     return (value.partition(":")[0] for value in values if ":" in value)
 
 
-def _names_a_plain_type(node: Node) -> bool:
-    """Whether a value names a type in no namespace, which a default namespace would capture."""
-    switches = (a.name for a in node.element.attributes if a.effect == "retypes")
-    return any(":" not in node.attributes.get(name, ":") for name in switches)
+def _needs_no_default_namespace(instance: Instance) -> bool:
+    """Whether it, or a type that it names, is in no namespace, which a default would capture."""
+    if not instance.element.namespace:
+        return True
+    values = instance.attributes
+    for attribute in instance.element.attributes:
+        is_written_type = attribute.effect == "retypes" and attribute.name in values
+        if is_written_type and ":" not in values[attribute.name]:
+            return True
+    return False

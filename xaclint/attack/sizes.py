@@ -6,100 +6,147 @@ from functools import cache
 from typing import NamedTuple
 
 from xaclint.attack.cheapest import cheapest_path, distances
-from xaclint.operations.space import Space
+from xaclint.operations.automaton import Automaton
+from xaclint.operations.bits import has, members, only
+from xaclint.operations.grid import Vertex
+from xaclint.operations.memo import remembered
+from xaclint.operations.names import Key
+from xaclint.operations.slots import START, Group, State
+from xaclint.operations.type_graph import TypeGraph
 from xaclint.schema.instances import instance_costs
 from xaclint.schema.model import Element
 
 # Elements are what counts; required attributes only break ties.
-ELEMENT = 1 << 20
-_LAST_RESORT = 50 * ELEMENT
+_ELEMENT_COST = 1 << 20
+_LAST_RESORT = 50 * _ELEMENT_COST
+
+Holes = tuple[tuple[Vertex, ...], ...]
+"""For each hole of a child list, from left to right, the vertices that it must be able to take."""
 
 
 class Child(NamedTuple):
     cost: int
-    key: str
-    vertex: int
+    key: Key
 
 
-_Place = tuple[int, frozenset[int]]
-"""How many holes lie behind, and the states that their different fillings lead to."""
+class _Progress(NamedTuple):
+    """How far a child list with holes has come."""
+
+    holes_passed: int
+    states: frozenset[State]
+    """The states that the different fillings of those holes lead to."""
+
+
+@remembered
+def sizes_of(graph: TypeGraph) -> "Sizes":
+    return Sizes(graph)
 
 
 class Sizes:
-    def __init__(self, space: Space):
-        self.space = space
-        self.cost = instance_costs(space.schema, _own_cost)
+    def __init__(self, graph: TypeGraph):
+        self.graph = graph
+        self._costs = instance_costs(graph.schema, _own_cost)
         self.fill = cache(self._fill)
         self._cheapest = cache(self._cheapest_in_groups)
 
-    def child(self, key: str, vertex: int) -> str:
+    def _child(self, key: Key) -> Child:
+        return Child(self._costs[self.graph.types[key].element.key], key)
+
+    def child(self, parent: Key, vertex: Vertex) -> Key:
         """The smallest type that this child can have in this parent."""
-        return min(self.space.child_keys(key, 1 << vertex), key=lambda k: (self.cost[k], k))
+        return min(map(self._child, self.graph.child_keys(parent, only(vertex)))).key
 
-    def _cheapest_in_groups(self, key: str) -> dict[int, Child]:
-        _, table, automaton, children, _ = self.space.types[key]
-        names, vertex = self.space.grammar.names, table.grid.vertex
-        ordered = sorted((self.cost[k], k, vertex[names[k]]) for k in children)
-        best = {automaton.group_of[child[2]]: child for child in reversed(ordered)}
-        return {group: Child(*child) for group, child in best.items()}
+    def _cheapest_in_groups(self, parent: Key) -> dict[Group, Child]:
+        group_of = self.graph.types[parent].automaton.group_of
+        cheapest: dict[Group, Child] = {}
+        for child in sorted(map(self._child, self.graph.children[parent])):
+            cheapest.setdefault(group_of[self.graph.vertex(parent, child.key)], child)
+        return cheapest
 
-    def _fill(self, key: str, holes: tuple[tuple[int, ...], ...]) -> list[list[Child]] | None:
+    def _fill(self, key: Key, holes: Holes) -> list[list[Child]]:
         """The smallest children to put around some holes, so that each takes any of its vertices.
 
-        There is one run of children before each hole, and one after the last.
+        There is one run of children before each hole and one after the last, or none at all if
+        no list has such holes.
         """
-        automaton, cheapest = self.space.types[key].automaton, self._cheapest(key)
+        automaton = self.graph.types[key].automaton
+        cheapest = self._cheapest(key)
 
-        def onward(place: _Place) -> Iterator[tuple[int, _Place, Child | None]]:
-            passed, states = place
-            if passed < len(holes):
-                after = [automaton.step(s, vertex) for s in states for vertex in holes[passed]]
-                if None not in after:
-                    yield 0, (passed + 1, frozenset(s for s in after if s is not None)), None
+        def onward(progress: _Progress) -> Iterator[tuple[int, _Progress, Child | None]]:
+            passed, states = progress
+            if passed < len(holes) and (after := _past_hole(automaton, states, holes[passed])):
+                yield 0, _Progress(passed + 1, after), None
             for group in automaton.moves[min(states)]:
                 if all(group in automaton.moves[state] for state in states):
-                    following = frozenset(automaton.moves[state][group] for state in states)
-                    yield cheapest[group].cost, (passed, following), cheapest[group]
+                    after = frozenset(automaton.moves[state][group] for state in states)
+                    yield cheapest[group].cost, _Progress(passed, after), cheapest[group]
 
-        def done(place: _Place) -> bool:
-            return place[0] == len(holes) and all(automaton.accepting >> s & 1 for s in place[1])
+        def is_complete(progress: _Progress) -> bool:
+            is_valid = all(has(automaton.accepting, state) for state in progress.states)
+            return is_valid and progress.holes_passed == len(holes)
 
-        path = cheapest_path([(0, frozenset([0]))], onward, done)
-        if path is None:
-            return None
+        path = cheapest_path([_Progress(0, frozenset([START]))], onward, is_complete)
+        if not path:
+            return []
         runs: list[list[Child]] = [[] for _ in range(len(holes) + 1)]
-        for (passed, _), child in path:
+        for progress, child in path:
             if child:
-                runs[passed].append(child)
+                runs[progress.holes_passed].append(child)
         return runs
 
-    def line(self, starts: Iterable[str], goals: Collection[str]) -> list[str] | None:
-        """The line of descent from a start to a goal that needs the least around it."""
+    def line(self, starts: Iterable[Key], goals: Collection[Key]) -> list[Key]:
+        """The line of descent from a start to a goal that needs the least around it, if any."""
         path = cheapest_path(sorted(starts), self._descents, goals.__contains__)
-        return None if path is None else [key for key, _ in path]
+        return [key for key, _ in path]
 
-    def _descents(self, key: str) -> Iterator[tuple[int, str, None]]:
-        element, _, automaton, children, _ = self.space.types[key]
-        cheapest = self._cheapest(key)
-        ahead: dict[int, list[tuple[int, int, None]]] = defaultdict(list)
-        back: dict[int, list[tuple[int, int, None]]] = defaultdict(list)
-        moves = [(p, g, q) for p, row in enumerate(automaton.moves) for g, q in row.items()]
-        for state, group, target in moves:
-            ahead[state].append((cheapest[group].cost, target, None))
-            back[target].append((cheapest[group].cost, state, None))
-        ends = [s for s in range(len(automaton.moves)) if automaton.accepting >> s & 1]
-        before, after = distances([0], ahead.__getitem__), distances(ends, back.__getitem__)
-        around: dict[int, int] = {}
-        for state, group, target in moves:
-            cost = before[state] + after[target]
-            around[group] = min(cost, around.get(group, cost))
-        own = _own_cost(element)
-        for child in sorted(children):
-            vertex = self.space.vertex(key, child)
-            yield own + around[automaton.group_of[vertex]], child, None
+    def _descents(self, key: Key) -> Iterator[tuple[int, Key, None]]:
+        """Each child, with the cost of the parent and of the siblings that the child forces."""
+        element_type = self.graph.types[key]
+        siblings = _sibling_costs(element_type.automaton, self._cheapest(key))
+        own = _own_cost(element_type.element)
+        for child in element_type.children:
+            group = element_type.automaton.group_of[self.graph.vertex(key, child)]
+            yield own + siblings[group], child, None
+
+
+def _past_hole(
+    automaton: Automaton, states: frozenset[State], fillings: Iterable[Vertex]
+) -> frozenset[State]:
+    """Where the fillings lead from these states. Empty unless each of them fits."""
+    after = set()
+    for vertex in fillings:
+        for state in states:
+            target = automaton.step(state, vertex)
+            if target is None:
+                return frozenset()
+            after.add(target)
+    return frozenset(after)
+
+
+def _sibling_costs(automaton: Automaton, cheapest: dict[Group, Child]) -> dict[Group, int]:
+    """For each group, the least that the rest of a list with one of its children costs."""
+    forwards: dict[State, list[tuple[int, State, None]]] = defaultdict(list)
+    backwards: dict[State, list[tuple[int, State, None]]] = defaultdict(list)
+    moves = []
+    for number, row in enumerate(automaton.moves):
+        state = State(number)
+        for group, target in row.items():
+            moves.append((state, group, target))
+            forwards[state].append((cheapest[group].cost, target, None))
+            backwards[target].append((cheapest[group].cost, state, None))
+    before = distances([START], forwards.__getitem__)
+    after = distances(members(automaton.accepting), backwards.__getitem__)
+    costs: dict[Group, int] = {}
+    for state, group, target in moves:
+        cost = before[state] + after[target]
+        costs[group] = min(cost, costs.get(group, cost))
+    return costs
 
 
 def _own_cost(element: Element) -> int:
+    cost = _ELEMENT_COST
     required = [attribute.values for attribute in element.attributes if attribute.required]
-    unfillable = any(values.kind == "entity" and not values.samples for values in required)
-    return ELEMENT + len(required) + _LAST_RESORT * unfillable
+    # An ENTITY attribute has no valid value unless the DTD declares an unparsed entity.
+    if any(values.kind == "entity" and not values.samples for values in required):
+        cost += _LAST_RESORT
+    return cost + len(required)

@@ -1,4 +1,4 @@
-"""Documents as trees, the changes between them, and their text.
+"""Documents as trees, the updates between them, and their text.
 
 Nothing here recurses: a document can be as deep as its schema's longest chain of types.
 """
@@ -7,12 +7,20 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
 from typing import NamedTuple
 
-from xaclint.operations.sets import Operation
+from xaclint.operations.operation import Operation, Step
+from xaclint.operations.type_graph import ElementType
 from xaclint.schema.model import Element
 
 _ESCAPES = str.maketrans(
-    {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;"}
-    | {"\r": "&#13;"}
+    {
+        "&": "&amp;",
+        "<": "&lt;",
+        ">": "&gt;",
+        '"': "&quot;",
+        "\t": "&#9;",
+        "\n": "&#10;",
+        "\r": "&#13;",
+    }
 )
 
 
@@ -24,104 +32,130 @@ class Markup:
         self.attributes: dict[str, str] = {}
 
 
-class Node:
-    def __init__(self, element: Element):
-        self.element = element
-        self.markup = Markup(element.name)
+class Instance:
+    """One element of an example document."""
+
+    def __init__(self, element_type: ElementType):
+        self.type = element_type
+        self.markup = Markup(element_type.name)
         self.changed: dict[str, str] = {}
         """Attributes that a `set` has given another value in this copy."""
         self.text = ""
-        self.children: list[Node] = []
+        self.children: list[Instance] = []
+
+    @property
+    def element(self) -> Element:
+        return self.type.element
 
     @property
     def attributes(self) -> dict[str, str]:
         return {**self.markup.attributes, **self.changed}
 
-    def line(self, path: Sequence[int]) -> "list[Node]":
-        """This node and those that the child positions lead through."""
-        nodes = [self]
-        for position in path:
-            nodes.append(nodes[-1].children[position])
-        return nodes
+    def line(self, positions: Sequence[int]) -> "list[Instance]":
+        """This element and those that the child positions lead through."""
+        line = [self]
+        for position in positions:
+            line.append(line[-1].children[position])
+        return line
 
-    def walk(self) -> "Iterator[tuple[Node, Node | None]]":
-        """Each node with its parent, in document order."""
-        stack: list[tuple[Node, Node | None]] = [(self, None)]
+    def walk(self) -> "Iterator[tuple[Instance, Instance | None]]":
+        """Each element with its parent, in document order."""
+        stack: list[tuple[Instance, Instance | None]] = [(self, None)]
         while stack:
-            node, parent = stack.pop()
-            yield node, parent
-            stack.extend((child, node) for child in reversed(node.children))
+            instance, parent = stack.pop()
+            yield instance, parent
+            stack.extend((child, instance) for child in reversed(instance.children))
 
 
-class Change(NamedTuple):
-    """One operation at one place."""
+class Update(NamedTuple):
+    """One step, made on one element of a document."""
 
-    operation: Operation
-    path: tuple[int, ...]
-    """The child positions that lead from the root to the operation's element."""
+    step: Step
+    address: tuple[int, ...]
+    """The child positions that lead from the root to the step's element."""
     position: int = 0
-    """Of the child that is inserted, deleted or replaced."""
-    child: Node | None = None
+    """The position of the child that is inserted, deleted or replaced."""
+    child: Instance | None = None
     text: str = ""
     attributes: dict[str, str] | None = None
 
-    def apply(self, root: Node) -> Node:
-        """A changed copy, which shares what is not changed."""
-        line = [copy(node) for node in root.line(self.path)]
-        for node in line:
-            node.children = list(node.children)
-        for parent, position, child in zip(line, self.path, line[1:], strict=False):
+    @property
+    def operation(self) -> Operation:
+        return self.step.operation
+
+    def apply(self, root: Instance) -> Instance:
+        """A changed copy of the document, which shares what is not changed."""
+        line = [copy(instance) for instance in root.line(self.address)]
+        for instance in line:
+            instance.children = list(instance.children)
+        for parent, position, child in zip(line, self.address, line[1:], strict=False):
             parent.children[position] = child
-        if self.operation.verb == "edit":
-            line[-1].text = self.text
-        elif self.attributes is not None:
-            line[-1].changed = self.attributes
-        else:
-            end = self.position + (self.operation.verb != "insert")
-            line[-1].children[self.position : end] = [self.child] if self.child else []
+        self._change(line[-1])
         return line[0]
 
-    def target(self, root: Node) -> list[tuple[str, int]]:
+    def _change(self, subject: Instance) -> None:
+        verb = self.operation.verb
+        if verb == "edit":
+            subject.text = self.text
+        if self.attributes is not None:
+            subject.changed = self.attributes
+        if verb in ("delete", "replace"):
+            del subject.children[self.position]
+        if self.child:
+            subject.children.insert(self.position, self.child)
+
+    def target(self, root: Instance) -> list[tuple[str, int]]:
         """The tags that lead to what changes, each with its number among its namesakes."""
-        takes_child = self.operation.verb in ("delete", "replace")
-        path = (*self.path, self.position) if takes_child else self.path
-        steps = [(root.markup.tag, 1)]
-        for parent, position in zip(root.line(path), path, strict=False):
+        address = self.address
+        if self.operation.verb in ("delete", "replace"):
+            address = (*address, self.position)
+        target = [(root.markup.tag, 1)]
+        for parent, position in zip(root.line(address), address, strict=False):
             tags = [child.markup.tag for child in parent.children[: position + 1]]
-            steps.append((tags[-1], tags.count(tags[-1])))
-        return steps
+            target.append((tags[-1], tags.count(tags[-1])))
+        return target
 
-    def xpath(self, root: Node) -> str:
-        (top, _), *steps = self.target(root)
-        path = "/".join([f"/{top}", *(f"{tag}[{number}]" for tag, number in steps)])
-        return f"{path}/@{next(iter(self.attributes))}" if self.attributes else path
+    def xpath(self, root: Instance) -> str:
+        parts = [f"/{root.markup.tag}"]
+        parts += [f"{tag}[{number}]" for tag, number in self.target(root)[1:]]
+        parts += [f"@{name}" for name in self.attributes or ()]
+        return "/".join(parts)
 
 
-def serialize(root: Node, extra: Mapping[str, str] | None = None) -> str:
-    """With no added white space, which would be text. `extra` attributes go on the root."""
+def serialize(root: Instance, extra: Mapping[str, str] | None = None) -> str:
+    """A document's text, with no added white space. `extra` attributes go on the root."""
     return "".join(piece for _, piece in pieces(root, extra))
 
 
 def pieces(
-    root: Node, extra: Mapping[str, str] | None = None, opened: Collection[Markup] = ()
+    root: Instance, extra: Mapping[str, str] | None = None, opened: Collection[Markup] = ()
 ) -> Iterator[tuple[int, str]]:
     """The text of a document, cut into the lines of an outline, each with its depth.
 
     The `opened` elements get a line for each tag even when they have no children.
     """
-    stack: list[tuple[int, Node | str]] = [(0, root)]
+    # The stack holds elements that are yet to be written, and end tags.
+    stack: list[tuple[int, Instance | str]] = [(0, root)]
     while stack:
-        depth, node = stack.pop()
-        if isinstance(node, str):
-            yield depth, node
+        depth, item = stack.pop()
+        if isinstance(item, str):
+            yield depth, item
             continue
-        attributes = {**(extra or {}), **node.attributes} if node is root else node.attributes
-        written = (f' {name}="{value.translate(_ESCAPES)}"' for name, value in attributes.items())
-        tag, text = node.markup.tag, node.text.translate(_ESCAPES)
-        start = f"<{tag}{''.join(written)}"
-        if node.children or node.markup in opened:
+        attributes = item.attributes
+        if extra and item is root:
+            attributes = {**extra, **attributes}
+        tag = item.markup.tag
+        start = f"<{tag}{_written(attributes)}"
+        text = item.text.translate(_ESCAPES)
+        if item.children or item.markup in opened:
             yield depth, f"{start}>{text}"
             stack.append((depth, f"</{tag}>"))
-            stack.extend((depth + 1, child) for child in reversed(node.children))
+            stack.extend((depth + 1, child) for child in reversed(item.children))
+        elif text:
+            yield depth, f"{start}>{text}</{tag}>"
         else:
-            yield depth, f"{start}>{text}</{tag}>" if text else f"{start}/>"
+            yield depth, f"{start}/>"
+
+
+def _written(attributes: Mapping[str, str]) -> str:
+    return "".join(f' {name}="{value.translate(_ESCAPES)}"' for name, value in attributes.items())

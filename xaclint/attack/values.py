@@ -3,84 +3,89 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from xaclint.attack.tree import Change, Markup, Node
+from xaclint.attack.tree import Instance, Markup, Update
 from xaclint.schema.model import Attribute, Text, Values
 
 _ANY_NAMES = ("old", "new")
 
 
 class _Life(NamedTuple):
-    node: Node
-    documents: int
-    """The mask of the documents that hold the element."""
+    """One element, and the numbers of the documents of an attack that hold it."""
+
+    instance: Instance
+    documents: set[int]
 
 
 def first_text(text: Text, *, for_edit: bool = False) -> str:
     samples = _samples(text.values)
-    return "" if for_edit and len(samples) == 1 else samples[0]
+    # With one sample, the edit goes from nothing to that.
+    if for_edit and len(samples) == 1:
+        return ""
+    return samples[0]
 
 
 def second_text(text: Text) -> str:
-    return _samples(text.values)[:2][-1]
+    samples = _samples(text.values)
+    return samples[min(1, len(samples) - 1)]
 
 
 def _samples(values: Values) -> Sequence[str]:
     return values.samples or _ANY_NAMES
 
 
-def fill_attributes(documents: Sequence[Node], change: Change, subject: Node) -> bool:
-    """Gives values to the required attributes, and to the one that `change` sets on `subject`.
+def fill_attributes(documents: Sequence[Instance], direct: Update, subject: Instance) -> bool:
+    """Gives values to the required attributes, and to the one that `direct` sets on `subject`.
 
     Tells whether every ID is unique and every IDREF has found a target.
     """
     filler = _Filler(documents)
-    if change.attributes is not None:
-        filler.unstable = (subject.markup, change.operation.name)
-    for life in filler.lives.values():
-        for attribute in life.node.element.attributes:
-            if attribute.required and attribute.name not in life.node.markup.attributes:
-                life.node.markup.attributes[attribute.name] = filler.value(life, attribute, None)
-    if change.attributes is not None and not change.attributes:
-        name = change.operation.name
-        attribute = next(a for a in subject.element.attributes if a.name == name)
+    name = direct.operation.name
+    if direct.attributes is not None:
+        filler.unstable = (subject.markup, name)
+    filler.fill_required()
+    # The new value is still to be chosen, unless it names a type.
+    if direct.attributes == {}:
+        attribute = next(each for each in subject.element.attributes if each.name == name)
         old = subject.markup.attributes.get(name, attribute.default)
-        change.attributes[name] = filler.value(filler.lives[subject.markup], attribute, old)
-    return filler.complete
+        direct.attributes[name] = filler.value(filler.lives[subject.markup], attribute, old)
+    return filler.ids_hold
 
 
 class _Filler:
-    def __init__(self, documents: Sequence[Node]):
-        self.lives: dict[Markup, _Life] = {}
-        self.repeated: set[Markup] = set()
-        """Some routes across slots need two identical children at once."""
-        for number, root in enumerate(documents):
-            for node, _ in root.walk():
-                seen = self.lives.get(node.markup, _Life(node, 0))
-                if seen.documents >> number:
-                    self.repeated.add(node.markup)
-                self.lives[node.markup] = _Life(seen.node, seen.documents | 1 << number)
-        self.bearers = [
-            (life, attribute.name, attribute)
-            for life in self.lives.values()
-            for attribute in life.node.element.attributes
-            if attribute.values.kind == "id" and life.node.markup not in self.repeated
-        ]
+    def __init__(self, documents: Sequence[Instance]):
+        self.ids_hold = True
         self.unstable: tuple[Markup, str] | None = None
         """The attribute that the attack changes, to which nothing may refer."""
-        self.complete = True
+        self.lives: dict[Markup, _Life] = {}
+        self._repeated: set[Markup] = set()
+        """Some routes across slots need two identical children at once."""
         self._ids: set[str] = set()
+        for number, root in enumerate(documents):
+            for instance, _ in root.walk():
+                life = self.lives.setdefault(instance.markup, _Life(instance, set()))
+                if number in life.documents:
+                    self._repeated.add(instance.markup)
+                life.documents.add(number)
+
+    def fill_required(self) -> None:
+        for markup, life in self.lives.items():
+            for attribute in life.instance.element.attributes:
+                if attribute.required and attribute.name not in markup.attributes:
+                    markup.attributes[attribute.name] = self.value(life, attribute, None)
 
     def value(self, life: _Life, attribute: Attribute, other_than: str | None) -> str:
         if attribute.fixed and attribute.default is not None:
             return attribute.default
         if attribute.values.kind == "id":
-            self.complete &= life.node.markup not in self.repeated
+            if life.instance.markup in self._repeated:
+                self.ids_hold = False
             return self._new_id(attribute)
         if attribute.values.kind == "idref":
             return self._reference(life, attribute, other_than)
         samples = _samples(attribute.values)
         if attribute.name.partition(":")[0] == "xmlns" and not attribute.values.samples:
             samples = [f"urn:example:{sample}" for sample in samples]
+        # An optional attribute gets a value only when it is set, so "new" reads better than "old".
         if not attribute.required:
             samples = samples[::-1]
         return next((sample for sample in samples if sample != other_than), samples[0])
@@ -93,15 +98,17 @@ class _Filler:
 
     def _reference(self, life: _Life, attribute: Attribute, other_than: str | None) -> str:
         """The ID of an element that is in every document that this one is in."""
-        for bearer, name, declaration in self.bearers:
-            markup = bearer.node.markup
-            if life.documents & ~bearer.documents or (markup, name) == self.unstable:
+        for markup, bearer in self.lives.items():
+            if markup in self._repeated or not life.documents <= bearer.documents:
                 continue
-            if name not in markup.attributes:
-                markup.attributes[name] = self._new_id(declaration)
-            if markup.attributes[name] != other_than:
-                return markup.attributes[name]
+            for candidate in bearer.instance.element.attributes:
+                if candidate.values.kind != "id" or (markup, candidate.name) == self.unstable:
+                    continue
+                if candidate.name not in markup.attributes:
+                    markup.attributes[candidate.name] = self._new_id(candidate)
+                if markup.attributes[candidate.name] != other_than:
+                    return markup.attributes[candidate.name]
         if other_than and attribute.declared == "IDREFS":
             return f"{other_than} {other_than}"
-        self.complete = False
+        self.ids_hold = False
         return self._new_id(attribute)

@@ -4,19 +4,8 @@ import argparse
 from pathlib import Path
 
 from xaclint.repair.options import STRATEGIES, Options
+from xaclint.report.formats import FORMATS
 from xaclint.version import __version__
-
-REPORTS = {
-    "terminal": "terminal",
-    "concise": "concise",
-    "json": "data",
-    "github": "github",
-    "sarif": "sarif",
-    "gitlab": "gitlab",
-    "markdown": "markdown",
-    "diff": "patch",
-}
-"""Each format of `check`, with its module in `xaclint.report`."""
 
 _EXIT_CODES = """\
 exit codes:
@@ -91,7 +80,7 @@ def _format(command: argparse.ArgumentParser, *names: str) -> None:
 
 def _check(command: argparse.ArgumentParser) -> None:
     _paths(command)
-    _format(command, *REPORTS)
+    _format(command, *FORMATS)
     add = command.add_argument
     text = "also write a report to a file; may be repeated"
     add("--report", action="append", type=_report, default=[], metavar="FORMAT=FILE", help=text)
@@ -129,7 +118,7 @@ def _ops(command: argparse.ArgumentParser) -> None:
 
 def _graph(command: argparse.ArgumentParser) -> None:
     _ops(command)
-    _format(command, "mermaid", "dot")
+    _format(command, "mermaid", "dot", "graphml")
 
 
 def _init(command: argparse.ArgumentParser) -> None:
@@ -143,8 +132,8 @@ def _rule(command: argparse.ArgumentParser) -> None:
 
 def _report(text: str) -> tuple[str, Path]:
     name, _, path = text.partition("=")
-    if name not in REPORTS or not path:
-        raise argparse.ArgumentTypeError(f"write FORMAT=FILE, with one of {', '.join(REPORTS)}")
+    if name not in FORMATS or not path:
+        raise argparse.ArgumentTypeError(f"write FORMAT=FILE, with one of {', '.join(FORMATS)}")
     return name, Path(path)
 
 

@@ -3,10 +3,8 @@
 import os
 import sys
 from argparse import Namespace
-from importlib import import_module
 from pathlib import Path
 
-from xaclint.cli.arguments import REPORTS
 from xaclint.cli.inputs import workspace
 from xaclint.cli.progress import progress
 from xaclint.cli.streams import emit, save, say, screen
@@ -15,6 +13,7 @@ from xaclint.files.wording import count
 from xaclint.project import checking
 from xaclint.project.results import Run
 from xaclint.project.workspace import Workspace
+from xaclint.report.formats import SHOW_REPAIRS, renderer
 from xaclint.report.summary import closing
 from xaclint.report.text import Screen
 
@@ -32,8 +31,9 @@ def check(options: Namespace) -> bool:
         baseline = read_baseline(options.baseline, options.working_folder)
     with progress():
         run = checking.check(opened, baseline)
-        report = _render(options.format, run, screen(sys.stdout, options.color))
-        files = [(path, _render(name, run, Screen())) for name, path in options.report]
+        _prepare(run, [options.format, *(name for name, _ in options.report)])
+        report = renderer(options.format)(run, screen(sys.stdout, options.color))
+        files = [(path, renderer(name)(run, Screen())) for name, path in options.report]
     for path, text in files:
         save(path, text, options.working_folder)
     emit(report)
@@ -44,9 +44,12 @@ def check(options: Namespace) -> bool:
     return options.exit_zero or not (run.count("error") or (options.strict and run.findings))
 
 
-def _render(name: str, run: Run, where: Screen) -> str | bytes:
-    text: str | bytes = import_module(f"xaclint.report.{REPORTS[name]}").render(run, where)
-    return text
+def _prepare(run: Run, formats: list[str]) -> None:
+    """Finding a repair costs more than the check, so it is done only if it will be shown."""
+    if SHOW_REPAIRS.intersection(formats) and any(checked.open for checked in run.checked):
+        from xaclint.project.repairing import suggest_repairs
+
+        suggest_repairs(run)
 
 
 def _settle_baseline(options: Namespace) -> None:

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from xaclint.operations.space import Grammar
+from xaclint.operations.grammar import Grammar
 from xaclint.project.workspace import Workspace, is_identifier
 
 

@@ -3,9 +3,9 @@
 import gc
 import os
 import sys
-from collections.abc import Sequence
+from argparse import Namespace
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
 
@@ -15,7 +15,6 @@ from xaclint.files.diagnostics import InputError, SettingsError, UsageError
 
 OK, FINDINGS, TROUBLE = 0, 1, 2
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
-_MODULES = {"check": "check", "repair": "repair", "explain": "explain"}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -32,15 +31,31 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return stop.code if isinstance(stop.code, int) else TROUBLE
     if options.command != "rule":  # it reads no file, so it works even in a deleted folder
         options.working_folder = Path.cwd()
-    module = import_module(f"xaclint.cli.{_MODULES.get(options.command, 'printing')}")
     try:
-        return OK if getattr(module, options.command)(options) else FINDINGS
+        return OK if _command(options.command)(options) else FINDINGS
     except InputError as fault:
         complain(fault.diagnostics, options.color)
         return TROUBLE if isinstance(fault, SettingsError) else FINDINGS
     except UsageError as fault:
         say([f"xaclint: error: {fault}"], options.color)
         return TROUBLE
+
+
+def _command(name: str) -> Callable[[Namespace], bool]:
+    """A command's function, which tells whether all is well. Only its own module is imported."""
+    command: Callable[[Namespace], bool]
+    match name:
+        case "check":
+            from xaclint.cli.check import check as command
+        case "repair":
+            from xaclint.cli.repair import repair as command
+        case "explain":
+            from xaclint.cli.explain import explain as command
+        case _:
+            from xaclint.cli.printing import COMMANDS
+
+            command = COMMANDS[name]
+    return command
 
 
 def run() -> NoReturn:

@@ -2,56 +2,53 @@
 
 from argparse import Namespace
 
-from xaclint.analysis.consistency import Analysis
 from xaclint.cli.inputs import named_grammar, workspace
 from xaclint.cli.streams import emit
-from xaclint.files.diagnostics import UsageError
+from xaclint.files.diagnostics import InputError, UsageError
 from xaclint.files.source import display_path
 from xaclint.files.wording import suggest
-from xaclint.policy.permissions import Permissions
-from xaclint.policy.reasons import why_absent
+from xaclint.project.checking import bypass_findings, check_for_element
 from xaclint.project.codes import CODES, document
 from xaclint.project.results import Checked
-
-
-def _analysed(options: Namespace) -> tuple[Permissions, Analysis]:
-    permissions = workspace(options, options.policy).permissions()
-    space = permissions.space
-    if options.element is not None and (reason := why_absent(space, options.element)):
-        hint = "" if reason.element else suggest(options.element, space.tables)
-        raise UsageError(reason.text + hint)
-    return permissions, Checked(permissions).analysis
 
 
 def ops(options: Namespace) -> bool:
     from xaclint.report.ops import render
 
-    _, analysis = _analysed(options)
-    for text in render(analysis, [options.element] if options.element else analysis.space.valid):
+    permissions = workspace(options, options.policy).permissions()
+    analysis = check_for_element(permissions, options.element).analysis
+    for text in render(analysis, [options.element] if options.element else analysis.graph.tables):
         emit(text)
     return True
 
 
 def graph(options: Namespace) -> bool:
-    from xaclint.analysis.bypasses import find_bypasses
+    from xaclint.project.graphs import policy_graph
     from xaclint.report.dot import dot
+    from xaclint.report.graphml import graphml
     from xaclint.report.mermaid import mermaid
-    from xaclint.report.picture import element_picture, schema_picture
+    from xaclint.report.picture import graph_picture
 
-    permissions, analysis = _analysed(options)
-    if options.element:
-        picture = element_picture(analysis, options.element)
+    checked = check_for_element(workspace(options, options.policy).permissions(), options.element)
+    drawn = policy_graph(checked, options.element, whole=options.format == "graphml")
+    if options.format == "graphml":
+        emit(graphml(drawn))
+    elif options.format == "dot":
+        emit(dot(graph_picture(drawn)))
     else:
-        picture = schema_picture(analysis, find_bypasses(permissions, analysis))
-    emit(dot(picture) if options.format == "dot" else mermaid(picture))
+        emit(mermaid(graph_picture(drawn)))
     return True
 
 
 def complete(options: Namespace) -> bool:
     from xaclint.project import completing
+    from xaclint.report.messages import describe_all
 
-    permissions = workspace(options, options.policy).permissions()
-    emit(permissions.policy.source.with_text(completing.complete(permissions)).encode())
+    checked = Checked(workspace(options, options.policy).permissions())
+    if leaks := describe_all(bypass_findings(checked)):
+        note = "note: granting more closes no route, so there is no consistent extension"
+        raise InputError(*(leak._replace(notes=(note, *leak.notes)) for leak in leaks))
+    emit(checked.source.with_text(completing.complete(checked)).encode())
     return True
 
 
@@ -69,11 +66,11 @@ def init(options: Namespace) -> bool:
     root, schema = options.root or likely_root(grammar, options.schema), options.schema
     if root is None:
         raise UsageError(f"`{schema}` declares no element that can occur")
-    if not grammar.space([root]).roots:
-        hint = suggest(root, (grammar.names[key] for key in grammar.space().roots))
+    if not grammar.graph([root]).roots:
+        hint = suggest(root, (grammar.names[key] for key in grammar.graph().roots))
         raise UsageError(f"`{root}` cannot be the root of a document{hint}")
     catalogs = [display_path(path, options.working_folder) for path in options.catalog]
-    emit(starter(grammar.space([root]), schema, root, catalogs))
+    emit(starter(grammar.graph([root]), schema, root, catalogs))
     return True
 
 
@@ -86,3 +83,13 @@ def rule(options: Namespace) -> bool:
         hint = suggest(options.code, CODES) or "; `xaclint rule` lists them"
         raise UsageError(f"unknown code `{options.code}`{hint}")
     return True
+
+
+COMMANDS = {
+    "ops": ops,
+    "graph": graph,
+    "complete": complete,
+    "normalize": normalize,
+    "init": init,
+    "rule": rule,
+}

@@ -45,18 +45,16 @@ class Expander:
         return self._production(self.productions[key])
 
     def _production(self, production: Production) -> Expression:
-        kind, parts, low, high = production
+        kind, parts = production.kind, production.parts
         if kind == "choice":
-            elements = self.names.keys() & parts
-            self._children |= elements
-            others = [self._part(p) for p in parts if p not in elements and p in self.finite]
-            return _choice(frozenset(map(self.names.__getitem__, elements)), others)
+            return self._choice_of(parts)
+        # Only an optional repeat can have a part with no instance, and then it is never taken.
         if not parts or parts[0] not in self.finite:
             return NOTHING
         if kind == "star":
             return _repeat(self._part(parts[0]), 0, None)
         if kind == "counted":
-            return _repeat(self._part(parts[0]), low, high)
+            return _repeat(self._part(parts[0]), production.low, production.high)
         if kind == "interleave":
             return _interleave(list(map(self._part, parts)))
         if len(parts) == 2 and self._is_star_of(parts[1], parts[0]):
@@ -64,13 +62,24 @@ class Expander:
             return _repeat(self._part(parts[0]), 1, None)
         return _sequence(list(map(self._part, parts)))
 
+    def _choice_of(self, parts: tuple[str, ...]) -> Expression:
+        elements = self.names.keys() & parts
+        self._children |= elements
+        helpers = [part for part in parts if part not in elements and part in self.finite]
+        names = frozenset(map(self.names.__getitem__, elements))
+        return _choice(names, list(map(self._part, helpers)))
+
     def _is_star_of(self, key: str, part: str) -> bool:
-        return key not in self.names and self.productions[key][:2] == ("star", (part,))
+        """Whether `key` is a helper for any number of `part`."""
+        production = self.productions[key]
+        return key not in self.names and production.kind == "star" and production.parts == (part,)
 
 
 def _sequence(parts: list[Expression]) -> Expression:
     parts = [part for part in parts if part != NOTHING]
-    return parts[0] if len(parts) == 1 else Expression("sequence", tuple(parts))
+    if len(parts) == 1:
+        return parts[0]
+    return Expression("sequence", tuple(parts))
 
 
 def _choice(names: frozenset[str], others: list[Expression]) -> Expression:
@@ -85,22 +94,30 @@ def _choice(names: frozenset[str], others: list[Expression]) -> Expression:
         parts.append(Expression("names", names=names))
     if not parts:
         return NOTHING
-    choice = parts[0] if len(parts) == 1 else Expression("choice", tuple(parts))
-    return _repeat(choice, 0, 1) if NOTHING in others else choice
+    choice = parts[0]
+    if len(parts) > 1:
+        choice = Expression("choice", tuple(parts))
+    if NOTHING in others:
+        return _repeat(choice, 0, 1)
+    return choice
 
 
 def _repeat(body: Expression, low: int, high: int | None) -> Expression:
     if body == NOTHING or (low, high) == (1, 1):
         return body
     if high is not None and high > max(low, 1):
-        too_wide = high - low > WIDEST_REPEAT or (high - low) * _size(body) > _LARGEST_UNROLLING
-        high = None if too_wide else high
+        room = high - low
+        if room > WIDEST_REPEAT or room * _size(body) > _LARGEST_UNROLLING:
+            high = None
     return Expression("repeat", (body,), low=low, high=high)
 
 
 def _size(expression: Expression) -> int:
+    """The number of positions that an expression has once its repeats are written out."""
+    if not expression.parts:
+        return 1
     copies = expression.high or expression.low or 1
-    return copies * sum(map(_size, expression.parts)) if expression.parts else 1
+    return copies * sum(map(_size, expression.parts))
 
 
 def _interleave(parts: list[Expression]) -> Expression:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from xaclint.files.diagnostics import Diagnostic, warning
 from xaclint.files.wording import a, quoted, suggest
-from xaclint.operations.space import Grammar
+from xaclint.operations.grammar import Grammar
 
 
 def lint_schema(grammar: Grammar) -> list[Diagnostic]:
@@ -20,8 +20,10 @@ def _undeclared_children(grammar: Grammar) -> Iterator[Diagnostic]:
     schema = grammar.schema
     used = set().union(*(production.parts for production in schema.productions.values()))
     undeclared = used - schema.productions.keys()
+    if not undeclared:
+        return
     users: dict[str, dict[str, None]] = {}
-    for key, production in schema.productions.items() if undeclared else ():
+    for key, production in schema.productions.items():
         for part in sorted(undeclared.intersection(production.parts)):
             users.setdefault(part, {})[schema.origins.get(key, key)] = None
     for number, (child, keys) in enumerate(users.items()):
@@ -42,9 +44,10 @@ def _without_instance(grammar: Grammar) -> Iterator[Diagnostic]:
 
 
 def _non_deterministic(grammar: Grammar) -> Iterator[Diagnostic]:
-    for element, table, automaton, _, _ in grammar.space().types.values():
-        if automaton.ambiguous is not None:
-            child = table.grid.names[automaton.ambiguous]
+    for element_type in grammar.graph().types.values():
+        element, ambiguous = element_type.element, element_type.automaton.ambiguous
+        if ambiguous is not None:
+            child = element_type.grid.names[ambiguous]
             message = (
                 f"the content model of `{element.name}` is not deterministic: "
                 f"{a(child)} can match two places in it"

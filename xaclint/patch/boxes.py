@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
-from xaclint.operations.bits import lowest, members, union
+from xaclint.operations.bits import Mask, lowest, members, union
 
 # What a reader pays, counted in names. A wildcard is dear so that a small case stays explicit.
 RULE_COST = 4
@@ -23,6 +23,7 @@ _FEW_GROUPS = 4
 _FEW_BOXES = 2
 # A group tries to join only this many of the latest boxes, so that the time stays linear.
 _RECENT_BOXES = 40
+_Names = Mask[int]
 
 
 class Row(NamedTuple):
@@ -142,7 +143,7 @@ def _merge_layers(relation: Relation) -> list[Box]:
 
     @cache
     def avoided(layer: int, keys: int) -> int:
-        return union(row.avoid for row in relation[layer] if row.keys & keys)
+        return int(union(_Names(row.avoid) for row in relation[layer] if row.keys & keys))
 
     boxes: list[Box] = []
     started_by: dict[tuple[int, int], int] = {}  # a group's keys and columns: its box's index
@@ -175,7 +176,7 @@ def _grown(box: Box, layer: int, group: Row, avoided: Callable[[int, int], int])
     columns = box.columns | group.want
     # The box's old layers are known to be safe, unless it gains keys or columns in them.
     same_face = keys == box.keys and columns == box.columns
-    untested = [layer] if same_face else members(layers)
+    untested = [layer] if same_face else members(_Names(layers))
     for each in untested:
         if avoided(each, keys) & columns:
             return None
@@ -220,7 +221,7 @@ def _tidy(relation: Relation, boxes: list[Box]) -> list[Box]:
 
 def _reading_order(box: Box) -> list[int]:
     """A sort key: by the first name of each side, with a wildcard before any name."""
-    return [lowest(side) if side > 0 else -1 for side in box]
+    return [lowest(_Names(side)) if side > 0 else -1 for side in box]
 
 
 def _needed(relation: Relation, boxes: Iterable[Box]) -> list[Box]:
@@ -300,6 +301,6 @@ def _rows(relation: Relation, box: Box) -> Iterator[tuple[int, Row]]:
 
 def _layers(relation: Relation, box: Box) -> Iterable[int]:
     if box.layers >= 0:
-        return members(box.layers)
+        return members(_Names(box.layers))
     # A wildcard has no end of members.
     return filter(box.has_layer, relation)

@@ -1,150 +1,188 @@
-"""A policy's text with some operations withdrawn or granted."""
+"""The patch that withdraws some operations from a policy, or grants some."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from xaclint.operations.sets import Operations, equal_sets, intersect, subtract, unite
-from xaclint.operations.space import Space
+from xaclint.operations.budget import BudgetSpentError
+from xaclint.operations.sets import (
+    NO_OPERATIONS,
+    Operations,
+    equal_sets,
+    intersect,
+    subtract,
+    unite,
+)
+from xaclint.operations.type_graph import TypeGraph
 from xaclint.patch.editor import apply_revision
-from xaclint.patch.estimate import fewest_lines
+from xaclint.patch.length import fewest_lines
 from xaclint.patch.model import Patch
 from xaclint.patch.prune import prune
 from xaclint.patch.render import Value
 from xaclint.patch.revision import Children, Revision
 from xaclint.patch.rules import compress
 from xaclint.policy.matching import match, spelled_out
+from xaclint.policy.model import Rule, Word
 from xaclint.policy.permissions import Matched, Permissions
-
-_NOTHING: Operations = {}
-_Writer = Callable[[Operations, Operations], list[dict[str, Value]]]
-
-
-class _TooLongError(Exception):
-    pass
 
 
 def rewrite(
     permissions: Permissions,
     *,
-    withdraw: Operations = _NOTHING,
-    grant: Operations = _NOTHING,
+    withdraw: Operations = NO_OPERATIONS,
+    grant: Operations = NO_OPERATIONS,
     reason: str,
     most_lines: int | None = None,
-) -> Patch | None:
+) -> Patch:
     """The patch that changes just these operations. `reason` goes on each new deny rule.
 
-    None when the patch would add and remove more than `most_lines` lines.
+    Raises `BudgetSpentError` when the patch would add and remove more than `most_lines` lines.
     """
-    space = permissions.space
-
-    def write(wanted: Operations, spare: Operations) -> list[dict[str, Value]]:
-        if most_lines is not None and fewest_lines(space, wanted, spare) > most_lines:
-            raise _TooLongError
-        return [rule.value() for rule in compress(space, wanted, spare)] if wanted else []
-
-    withdraw, grant = intersect(withdraw, permissions.allowed), subtract(grant, permissions.allowed)
-    try:
-        revision = _plan(permissions, withdraw, grant, " ".join(reason.split()), write)
-    except _TooLongError:
-        return None
+    writer = _RuleWriter(permissions.graph, most_lines)
+    withdraw = intersect(withdraw, permissions.allowed)
+    grant = subtract(grant, permissions.allowed)
+    revision = _plan(permissions, withdraw, grant, " ".join(reason.split()), writer)
     patch = apply_revision(permissions.policy, revision)
-    return None if most_lines is not None and patch.changed_lines > most_lines else patch
+    if most_lines is not None and patch.changed_lines > most_lines:
+        raise BudgetSpentError
+    return patch
+
+
+class _RuleWriter:
+    def __init__(self, graph: TypeGraph, most_lines: int | None):
+        self.graph = graph
+        self._most_lines = most_lines
+
+    def write(self, wanted: Operations, spare: Operations) -> list[dict[str, Value]]:
+        """New rules, as YAML data, for all of `wanted` and perhaps some of `spare`."""
+        if not wanted:
+            return []
+        most_lines = self._most_lines
+        if most_lines is not None and fewest_lines(self.graph, wanted, spare) > most_lines:
+            raise BudgetSpentError
+        return [rule.value() for rule in compress(self.graph, wanted, spare)]
 
 
 def _plan(
-    permissions: Permissions, withdraw: Operations, grant: Operations, reason: str, write: _Writer
+    permissions: Permissions,
+    withdraw: Operations,
+    grant: Operations,
+    reason: str,
+    writer: _RuleWriter,
 ) -> Revision:
-    space, open_by_default = permissions.space, permissions.default == "allow"
-    allowed = unite([subtract(permissions.allowed, withdraw), grant])
-    allow = _Side(space, permissions.allow_rules, write)
-    deny = _Side(space, permissions.deny_rules, write)
-    deny.revise(grant, welcome=withdraw if open_by_default else {})
-    allow.revise(
-        withdraw,
-        welcome={} if open_by_default else grant,
-        idle=subtract(permissions.denied_by_rule, grant),
-        outvoted=open_by_default,
-    )
-    if open_by_default:
+    allow = _Side(permissions.allow_rules, writer)
+    deny = _Side(permissions.deny_rules, writer)
+    still_denied = subtract(permissions.denied_by_rule, grant)
+    if permissions.default == "allow":
+        # Only a deny rule can withdraw what the default grants.
+        deny.revise(lose=grant, welcome=withdraw)
+        allow.revise(lose=withdraw, idle=still_denied, outvoted=True)
         denied = deny.operations()
-        spare = subtract(denied, allow.operations())
-        rules = write(subtract(withdraw, denied), spare)
-        deny.appended = [{**rule, "reason": reason} if reason else rule for rule in rules]
-    elif grant:
-        allow.appended = write(subtract(grant, allow.operations()), allowed)
+        rules = writer.write(subtract(withdraw, denied), subtract(denied, allow.operations()))
+        if reason:
+            rules = [{**rule, "reason": reason} for rule in rules]
+        deny.appended = rules
+    else:
+        deny.revise(lose=grant)
+        allow.revise(lose=withdraw, welcome=grant, idle=still_denied)
+        if grant:
+            allowed = unite([subtract(permissions.allowed, withdraw), grant])
+            allow.appended = writer.write(subtract(grant, allow.operations()), allowed)
     return Revision({**allow.change("allow"), **deny.change("deny")})
 
 
 class _Side:
     """The rules under `allow` or `deny`, as they are being changed."""
 
-    def __init__(self, space: Space, rules: Sequence[Matched], write: _Writer):
-        self.space, self.rules, self.write = space, rules, write
-        self.matches = {at: operations for at, (_, operations) in enumerate(rules)}
-        self.changes: Children = {}
+    def __init__(self, rules: Sequence[Matched], writer: _RuleWriter):
         self.appended: Sequence[Value] = ()
-        self.kept_names = [
-            name
-            for rule, _ in rules
-            for name in (*rule.names, *rule.parents, *rule.replacements)
-            if rule.keep and name.span.start < rule.span.start
-        ]
-        """What `keep` rules take from anchors. Dropping one would mean rewriting their aliases."""
+        self._rules = rules
+        self._writer = writer
+        self._graph = writer.graph
+        self._matches = {at: matched.operations for at, matched in enumerate(rules)}
+        """What each remaining rule now matches, by its index."""
+        self._changes: Children = {}
+        self._anchored_for_keep = [name for each in rules for name in _aliased_by_keep(each.rule)]
 
     def operations(self) -> Operations:
-        return unite(self.matches.values())
+        return unite(self._matches.values())
 
     def revise(
         self,
+        *,
         lose: Operations,
-        welcome: Operations,
-        idle: Operations = _NOTHING,
+        welcome: Operations = NO_OPERATIONS,
+        idle: Operations = NO_OPERATIONS,
         outvoted: bool = False,
     ) -> None:
         """Takes `lose` out of the rules, and lifts the exceptions that hold back only `welcome`.
 
         Matching an `idle` operation is of no use. If `outvoted`, a deny rule will override `lose`.
         """
-        for at, (rule, operations) in enumerate(self.rules):
-            concerned = intersect(operations, lose) or (rule.exceptions and operations and welcome)
-            if concerned and not rule.keep:
-                # To spell out what the deny rule spells out would be an error.
-                excused = outvoted and not spelled_out(rule)
-                self._revise_rule(at, subtract(operations, idle), lose, welcome, excused)
+        for at, (rule, operations) in enumerate(self._rules):
+            may_gain = rule.exceptions and operations and welcome
+            if rule.keep or not (may_gain or intersect(operations, lose)):
+                continue
+            # To spell out what the deny rule spells out would be an error.
+            may_overlap = outvoted and not spelled_out(rule)
+            useful = subtract(operations, idle)
+            self._revise_rule(at, useful, lose, welcome, may_overlap=may_overlap)
         self._drop_duplicates()
 
     def _revise_rule(
-        self, at: int, before: Operations, lose: Operations, welcome: Operations, excused: bool
+        self,
+        at: int,
+        before: Operations,
+        lose: Operations,
+        welcome: Operations,
+        *,
+        may_overlap: bool,
     ) -> None:
-        space, after = self.space, subtract(before, lose)
+        graph, rule = self._graph, self._rules[at].rule
+        after = subtract(before, lose)
         if before and not after:
             self._remove(at)
             return
-        rule = self.rules[at].rule
+        span = rule.span
         pinned = {
-            name for name in self.kept_names if rule.span.start <= name.span.start < rule.span.end
+            name for name in self._anchored_for_keep if span.start <= name.span.start < span.end
         }
-        pruned = prune(space, rule, before, after, welcome, pinned)
-        matched = match(space, pruned.rule)
-        excess = {} if excused else intersect(matched, lose)
-        self.matches[at] = subtract(matched, excess)
-        exceptions = self.write(excess, subtract(space.valid, self.matches[at])) if excess else []
-        if not (revision := pruned.revision(exceptions)).is_empty:
-            self.changes[at] = revision
+        pruned = prune(graph, rule, before, after, welcome, pinned)
+        self._matches[at] = match(graph, pruned.rule)
+        excess = intersect(self._matches[at], lose)
+        exceptions: Sequence[Value] = ()
+        if excess and not may_overlap:
+            self._matches[at] = subtract(self._matches[at], excess)
+            exceptions = self._writer.write(excess, subtract(graph.valid, self._matches[at]))
+        revision = pruned.revision(exceptions)
+        if not revision.is_empty:
+            self._changes[at] = revision
 
     def _drop_duplicates(self) -> None:
         """Removes each changed rule that now says just what another one says."""
-        for group in equal_sets(self.matches) if self.changes else ():
-            for at in sorted(group, key=lambda at: at in self.changes)[1:]:
-                if at in self.changes:
+        if not self._changes:
+            return
+        for group in equal_sets(self._matches):
+            # One of them must stay, and an unchanged one is the best to.
+            _, *others = sorted(group, key=lambda at: at in self._changes)
+            for at in others:
+                if at in self._changes:
                     self._remove(at)
 
     def _remove(self, at: int) -> None:
-        self.changes[at] = None
-        del self.matches[at]
+        self._changes[at] = None
+        del self._matches[at]
 
     def change(self, key: str) -> Children:
-        if not (self.changes or self.appended):
+        """The change to the policy's key for this side."""
+        if not (self._changes or self.appended):
             return {}
-        return {
-            key: Revision(self.changes, self.appended) if self.matches or self.appended else None
-        }
+        if not (self._matches or self.appended):
+            return {key: None}
+        return {key: Revision(self._changes, self.appended)}
+
+
+def _aliased_by_keep(rule: Rule) -> list[Word]:
+    """What a `keep` rule takes from anchors. Dropping one would mean rewriting the rule's alias."""
+    if not rule.keep:
+        return []
+    names = (*rule.names, *rule.parents, *rule.replacements)
+    return [name for name in names if name.span.start < rule.span.start]

@@ -18,14 +18,14 @@ def make_total(
 
     The new rules may also cover `spare`. What is granted by then is not granted again.
     """
-    space, granted = permissions.space, permissions.allowed
+    graph, granted = permissions.graph, permissions.allowed
     spare = subtract(spare, permissions.denied_by_rule)
     items: list[Value] = []
     for comment, operations in additions:
         if wanted := subtract(operations, granted):
-            rules = compress(space, wanted, spare)
+            rules = compress(graph, wanted, spare)
             items += [Comment(comment), *(rule.value() for rule in rules)]
-            granted = unite([granted, *(rule.operations(space) for rule in rules)])
+            granted = unite([granted, *(rule.operations(graph) for rule in rules)])
     changes: Children = {}
     if not permissions.total:
         changes["default"] = "deny"

@@ -4,11 +4,12 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from xaclint.operations.sets import Operations, intersect, subtract
-from xaclint.operations.space import Space
+from xaclint.operations.type_graph import TypeGraph
 from xaclint.patch.render import Value
 from xaclint.patch.revision import Children, Revision
-from xaclint.policy.matching import expand, match, match_fields
-from xaclint.policy.model import Name, Rule
+from xaclint.policy.fields import Field, fields_of, unused_names, with_field
+from xaclint.policy.matching import match, match_fields
+from xaclint.policy.model import Rule, Word
 
 
 class Pruned(NamedTuple):
@@ -20,79 +21,73 @@ class Pruned(NamedTuple):
 
     def revision(self, new_exceptions: Sequence[Value] = ()) -> Revision:
         children = dict(self.fields)
-        if self.exceptions or new_exceptions:
-            survives = self.rule.exceptions or new_exceptions
-            children["except"] = Revision(self.exceptions, new_exceptions) if survives else None
+        if new_exceptions or (self.exceptions and self.rule.exceptions):
+            children["except"] = Revision(self.exceptions, new_exceptions)
+        elif self.exceptions:
+            children["except"] = None
         return Revision(children)
 
 
 def prune(
-    space: Space,
+    graph: TypeGraph,
     rule: Rule,
     before: Operations,
     after: Operations,
     welcome: Operations,
-    pinned: Collection[Name],
+    pinned: Collection[Word],
 ) -> Pruned:
     """Drops the names, unless `pinned`, that served `before` but do not serve `after`.
 
     The rule keeps all of `after`. It gains only `welcome` operations, by losing exceptions.
     """
-    served, serving = _used(space, rule, before), _used(space, rule, after)
-    fields = (rule.names, rule.parents, rule.replacements)
-    kept = [
-        [n for n in names if n in pinned or expand([n], new) or not expand([n], old)]
-        for names, old, new in zip(fields, served, serving, strict=True)
-    ]
-    scope = match_fields(space, _with_fields(rule, kept))
+    pruned = rule
+    for field in fields_of(rule):
+        was_idle = unused_names(graph, rule, field, before)
+        spent = set(unused_names(graph, rule, field, after)).difference(was_idle, pinned)
+        pruned = _without(pruned, field, spent)
     # A name that was idle stays, unless it has lost its last valid operation and is now an error.
-    valid = _used(space, rule, scope)
-    kept = [
-        [n for n in names if expand([n], used)] for names, used in zip(kept, valid, strict=True)
-    ]
+    scope = match_fields(graph, pruned)
+    for field in list(fields_of(pruned)):
+        pruned = _without(pruned, field, set(unused_names(graph, rule, field, scope)))
+    exceptions, exception_changes = _prune_exceptions(graph, rule, subtract(scope, welcome))
+    pruned = pruned._replace(exceptions=exceptions)
+    return Pruned(pruned, _field_changes(rule, pruned), exception_changes)
+
+
+def _without(rule: Rule, field: Field, dropped: Collection[Word]) -> Rule:
+    return with_field(rule, field.key, [name for name in field.names if name not in dropped])
+
+
+def _field_changes(rule: Rule, pruned: Rule) -> Children:
+    remaining = {field.key: set(field.names) for field in fields_of(pruned)}
     changes: Children = {}
-    for key, names, left in zip((rule.verb, "in", "with"), fields, map(set, kept), strict=True):
-        if dropped := [at for at, name in enumerate(names) if name not in left]:
-            changes[key] = Revision(dict.fromkeys(dropped))
-    exceptions, revisions = _prune_exceptions(space, rule, subtract(scope, welcome))
-    return Pruned(_with_fields(rule, kept)._replace(exceptions=exceptions), changes, revisions)
+    for field in fields_of(rule):
+        left = remaining.get(field.key, set())
+        if dropped := [at for at, name in enumerate(field.names) if name not in left]:
+            changes[field.key] = Revision(dict.fromkeys(dropped))
+    return changes
 
 
 def _prune_exceptions(
-    space: Space, rule: Rule, scope: Operations
+    graph: TypeGraph, rule: Rule, scope: Operations
 ) -> tuple[tuple[Rule, ...], Children]:
-    kept: list[Rule] = []
+    """The exceptions that a rule needs now that only `scope` is theirs to hold back."""
+    remaining: list[Rule] = []
     changes: Children = {}
-    old_scope = match_fields(space, rule) if rule.exceptions else {}
+    if not rule.exceptions:
+        return (), changes
+    not_yet_excepted = match_fields(graph, rule)
     for at, exception in enumerate(rule.exceptions):
-        before = intersect(match(space, exception), old_scope)
-        old_scope = subtract(old_scope, before)
+        before = intersect(match(graph, exception), not_yet_excepted)
+        not_yet_excepted = subtract(not_yet_excepted, before)
         after = intersect(before, scope)
         if after == before:
-            kept.append(exception)
+            remaining.append(exception)
         elif not after:
             changes[at] = None
         else:
-            pruned = prune(space, exception, before, after, {}, ())
-            kept.append(pruned.rule)
+            pruned = prune(graph, exception, before, after, {}, ())
+            remaining.append(pruned.rule)
             if not pruned.revision().is_empty:
                 changes[at] = pruned.revision()
-    return tuple(kept), changes
-
-
-def _with_fields(rule: Rule, fields: Sequence[Sequence[Name]]) -> Rule:
-    names, parents, replacements = map(tuple, fields)
-    return rule._replace(names=names, parents=parents, replacements=replacements)
-
-
-def _used(space: Space, rule: Rule, operations: Operations) -> tuple[set[str], set[str], set[str]]:
-    """The names, parents and replacements that these operations of a rule have."""
-    if rule.verb in ("edit", "all"):
-        return set(operations), set(), set()
-    names: set[str] = set()
-    replacements: set[str] = set()
-    for element, mask in operations.items():
-        own, others = space.tables[element].named(rule.verb, mask)
-        names.update(own)
-        replacements.update(others)
-    return names, set(operations), replacements
+    return tuple(remaining), changes

@@ -5,15 +5,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from xaclint.files.source import Source
-from xaclint.operations.bits import members
+from xaclint.operations.bits import EMPTY, Mask, members
+from xaclint.operations.names import Place
 from xaclint.operations.sets import Operations, subtract, unite
-from xaclint.operations.space import Space
+from xaclint.operations.type_graph import TypeGraph
 from xaclint.patch import boxes
 from xaclint.patch.boxes import EXCEPT_FACTOR, RULE_COST, WILDCARD_COST, Box, Shape
 from xaclint.patch.relations import ATOMIC_VERBS, Relations, View
 from xaclint.patch.render import Style, Value, flow_words
 from xaclint.policy.matching import match
-from xaclint.policy.model import Name, Rule, Verb
+from xaclint.policy.model import Rule, Verb, Word
 
 _ANY = ("*",)
 # Past this many rules nobody reads the result, so a second attempt is not worth its time.
@@ -35,63 +36,75 @@ class RuleText(NamedTuple):
     def value(self) -> dict[str, Value]:
         """The rule as YAML data."""
         fields = {self.verb: self.names, "with": self.replacements, "in": self.parents}
-        value: dict[str, Value] = {
-            key: names[0] if len(names) == 1 else names for key, names in fields.items() if names
-        }
+        value: dict[str, Value] = {}
+        for key, names in fields.items():
+            if len(names) == 1:
+                value[key] = names[0]
+            elif names:
+                value[key] = names
         if self.exceptions:
             value["except"] = [each.value() for each in self.exceptions]
         return value
 
-    def operations(self, space: Space) -> Operations:
-        return match(space, self._rule())
+    def operations(self, graph: TypeGraph) -> Operations:
+        return match(graph, self._rule())
 
     def _rule(self) -> Rule:
         nowhere = Source(Path("/")).span()
         names, parents, replacements = (
-            tuple(Name(text, nowhere) for text in field)
+            tuple(Word(text, nowhere) for text in field)
             for field in (self.names, self.parents, self.replacements)
         )
         exceptions = tuple(each._rule() for each in self.exceptions)
         return Rule(self.verb, names, nowhere, parents, replacements, exceptions)
 
 
-def compress(space: Space, wanted: Operations, spare: Operations) -> list[RuleText]:
+def compress(graph: TypeGraph, wanted: Operations, spare: Operations) -> list[RuleText]:
     """Rules for all of `wanted` and nothing outside `wanted` and `spare`.
 
     To keep an operation from being spelled out, leave it out of both.
     """
-    avoided = subtract(space.valid, unite([wanted, spare]))
-    relations = Relations(space)
+    avoided = subtract(graph.valid, unite([wanted, spare]))
+    relations = Relations(graph)
     best = _by_verb(relations, wanted, avoided)
     if not 1 < len(best) < _UNREADABLE:
         return best
-    whole = [name for name in sorted(wanted) if name not in avoided]
-    nearly = [n for n in sorted(wanted) if wanted[n].bit_count() > avoided.get(n, 0).bit_count()]
-    for names in dict.fromkeys([tuple(whole), tuple(nearly)]):
-        if names:
-            best = min(best, _with_all(relations, names, wanted, avoided), key=_cost)
+    whole = []
+    nearly_whole = []
+    for place in sorted(wanted):
+        if place not in avoided:
+            whole.append(place)
+        if wanted[place].bit_count() > avoided.get(place, EMPTY).bit_count():
+            nearly_whole.append(place)
+    for places in dict.fromkeys([tuple(whole), tuple(nearly_whole)]):
+        if places:
+            best = min(best, _with_all(relations, places, wanted, avoided), key=_cost)
     return best
 
 
 def _with_all(
-    relations: Relations, names: tuple[str, ...], wanted: Operations, avoided: Operations
+    relations: Relations, places: tuple[Place, ...], wanted: Operations, avoided: Operations
 ) -> list[RuleText]:
     """One `all` rule for these elements, and rules by verb for the others."""
-    inside = {name: wanted[name] for name in names}
-    holes = _by_verb(relations, {n: avoided[n] for n in names if n in avoided}, inside)
-    others = tuple(sorted(avoided.keys() - inside.keys()))
-    listed = RuleText("all", names, exceptions=tuple(holes))
-    wild = RuleText("all", exceptions=(RuleText("all", others), *holes) if others else tuple(holes))
-    rule = min(listed, wild, key=lambda each: _cost([each]))
-    return [rule, *_by_verb(relations, subtract(wanted, rule.operations(relations.space)), avoided)]
+    wanted_inside = {place: wanted[place] for place in places}
+    avoided_inside = {place: avoided[place] for place in places if place in avoided}
+    holes = tuple(_by_verb(relations, avoided_inside, wanted_inside))
+    listed = RuleText("all", tuple(place.name for place in places), exceptions=holes)
+    others = tuple(sorted(place.name for place in avoided if place not in wanted_inside))
+    if others:
+        holes = (RuleText("all", others), *holes)
+    rule = min(listed, RuleText("all", exceptions=holes), key=lambda each: _cost([each]))
+    rest = subtract(wanted, rule.operations(relations.graph))
+    return [rule, *_by_verb(relations, rest, avoided)]
 
 
 def _by_verb(relations: Relations, wanted: Operations, avoided: Operations) -> list[RuleText]:
     rules: list[RuleText] = []
     for verb in ATOMIC_VERBS:
-        covers = [(boxes.cover(v.relation), v) for v in relations.views(verb, wanted, avoided)]
+        views = relations.views(verb, wanted, avoided)
+        covers = [(boxes.cover(view.relation), view) for view in views]
         if covers:
-            shapes, view = min(covers, key=lambda each: boxes.cost(each[0]))
+            shapes, view = min(covers, key=lambda cover: boxes.cost(cover[0]))
             rules += [_from_shape(relations, verb, view, shape) for shape in shapes]
     return rules
 
@@ -106,13 +119,16 @@ def _from_box(relations: Relations, verb: Verb, view: View, box: Box) -> RuleTex
     listed: dict[str, tuple[str, ...]] = {}
     exceptions = []
     for field, side in zip(view.fields, box, strict=True):
-        if field and side != -1:
-            vocabulary = relations.vocabulary(verb, field)
-            names = tuple(vocabulary[at] for at in members(side if side > 0 else ~side))
-            if side > 0:
-                listed[field] = names
-            else:
-                exceptions.append(_from_fields(verb, {field: names}))
+        if not field or side == -1:
+            continue
+        vocabulary = relations.vocabulary(verb, field)
+        # A negative side is a wildcard, less the names of its zero bits.
+        numbers = Mask[int](max(side, ~side))
+        names = tuple(vocabulary[at] for at in members(numbers))
+        if side > 0:
+            listed[field] = names
+        else:
+            exceptions.append(_from_fields(verb, {field: names}))
     return _from_fields(verb, listed, exceptions)
 
 
@@ -124,14 +140,18 @@ def _from_fields(
 
 
 def _cost(rules: Iterable[RuleText]) -> float:
+    """What a reader pays for these rules, counted in names."""
     total = 0.0
-    for verb, names, parents, replacements, exceptions in rules:
-        wildcards = (
-            (names == _ANY)
-            + (verb == "all")
-            + (verb not in ("all", "edit") and not parents)
-            + (verb == "replace" and not replacements)
-        )
-        total += RULE_COST + WILDCARD_COST * wildcards + EXCEPT_FACTOR * _cost(exceptions)
-        total += len(names) + len(parents) + len(replacements)
+    for rule in rules:
+        total += RULE_COST + len(rule.names) + len(rule.parents) + len(rule.replacements)
+        total += WILDCARD_COST * _wildcards(rule) + EXCEPT_FACTOR * _cost(rule.exceptions)
     return total
+
+
+def _wildcards(rule: RuleText) -> int:
+    """How many of a rule's parts stand for anything."""
+    any_name = rule.names == _ANY
+    any_verb = rule.verb == "all"
+    any_parent = rule.verb not in ("all", "edit") and not rule.parents
+    any_replacement = rule.verb == "replace" and not rule.replacements
+    return sum([any_name, any_verb, any_parent, any_replacement])

@@ -1,82 +1,72 @@
 """The valid operations that a rule stands for."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Set
 
-from xaclint.operations.sets import Operations, Table, subtract, unite
-from xaclint.operations.space import Space
-from xaclint.policy.model import Name, Rule
+from xaclint.operations.names import ElementName, Key
+from xaclint.operations.sets import Operations, subtract, unite
+from xaclint.operations.type_graph import TypeGraph
+from xaclint.policy.globs import expand, is_glob
+from xaclint.policy.model import Rule, Word
 
 
-def is_glob(name: Name) -> bool:
-    return "*" in name.text
+def texts(names: Iterable[Word]) -> list[str]:
+    return [name.text for name in names]
 
 
 def spelled_out(rule: Rule) -> Rule | None:
     """The part of a rule that has no glob and no field left out, if there is one."""
-    names, parents, replacements = (
-        tuple(name for name in field if not is_glob(name))
-        for field in (rule.names, rule.parents, rule.replacements)
+    plain = rule._replace(
+        names=_without_globs(rule.names),
+        parents=_without_globs(rule.parents),
+        replacements=_without_globs(rule.replacements),
     )
-    whole = names and (parents or rule.verb == "edit") and (replacements or rule.verb != "replace")
-    return rule._replace(names=names, parents=parents, replacements=replacements) if whole else None
+    lacks_in = rule.verb != "edit" and not plain.parents
+    lacks_with = rule.verb == "replace" and not plain.replacements
+    if not plain.names or lacks_in or lacks_with:
+        return None
+    return plain
 
 
-def glob_matches(pattern: str, name: str) -> bool:
-    """Matches left to right, where a regular expression could take exponential time."""
-    head, *pieces = pattern.split("*")
-    if not pieces:
-        return name == head
-    at, end = len(head), len(name) - len(pieces[-1])
-    if at > end or not name.startswith(head) or not name.endswith(pieces[-1]):
-        return False
-    for piece in pieces[:-1]:
-        at = name.find(piece, at, end)
-        if at < 0:
-            return False
-        at += len(piece)
-    return True
+def _without_globs(names: Iterable[Word]) -> tuple[Word, ...]:
+    return tuple(name for name in names if not is_glob(name.text))
 
 
-def expand(names: Iterable[Name], known: Collection[str]) -> set[str]:
-    """The known names that any of these names and globs stands for."""
-    found = set()
-    for name in names:
-        if is_glob(name):
-            found.update([each for each in known if glob_matches(name.text, each)])
-        elif name.text in known:
-            found.add(name.text)
-    return found
-
-
-def match(space: Space, rule: Rule) -> Operations:
+def match(graph: TypeGraph, rule: Rule) -> Operations:
     """A rule's operations, less those of its `except`."""
-    operations = match_fields(space, rule)
+    operations = match_fields(graph, rule)
     if not rule.exceptions:
         return operations
-    return subtract(operations, unite(match(space, each) for each in rule.exceptions))
+    return subtract(operations, unite(match(graph, each) for each in rule.exceptions))
 
 
-def match_fields(space: Space, rule: Rule) -> Operations:
+def match_fields(graph: TypeGraph, rule: Rule) -> Operations:
     """The operations that a rule's own fields name, whatever its `except` says."""
-    names = expand(rule.names, space.attribute_names if rule.verb == "set" else space.tables)
-    replacements = expand(rule.replacements, space.tables) if rule.replacements else None
+    names: Set[str]
+    if rule.verb == "set":
+        names = expand(texts(rule.names), graph.attribute_names)
+    else:
+        names = expand(texts(rule.names), graph.tables)
+    replacements = None
+    if rule.replacements:
+        replacements = expand(texts(rule.replacements), graph.tables)
     operations = {}
-    for table in _tables(space, rule, names):
-        if mask := table.select(rule.verb, names, replacements):
-            operations[table.name] = mask
+    for element in sorted(_elements(graph, rule, names)):
+        if mask := graph.tables[element].select(rule.verb, names, replacements):
+            operations.update(dict.fromkeys(graph.places_named[element], mask))
     return operations
 
 
-def _tables(space: Space, rule: Rule, names: set[str]) -> Sequence[Table]:
-    """The elements that a rule can be about."""
+def _elements(graph: TypeGraph, rule: Rule, names: Set[str]) -> Set[ElementName]:
+    """The elements whose children, text or attributes a rule can be about."""
     if rule.verb in ("edit", "all"):
-        found = names
-    elif rule.parents:
-        found = expand(rule.parents, space.tables)
-    elif rule.verb == "set":
-        found = {name for name, t in space.tables.items() if not names.isdisjoint(t.attributes)}
-    else:
-        keys = [t.element.key for name in names for t in space.named[name]]
-        parents = set().union(*(space.parents[key] for key in keys))
-        found = {space.grammar.names[key] for key in parents}
-    return [space.tables[name] for name in sorted(found)]
+        return graph.tables.keys() & names
+    if rule.parents:
+        return expand(texts(rule.parents), graph.tables)
+    if rule.verb == "set":
+        tables = graph.tables.values()
+        return {table.name for table in tables if not names.isdisjoint(table.attributes)}
+    parents: set[Key] = set()
+    for name in names:
+        for child in graph.types_named(ElementName(name)):
+            parents.update(graph.parents[child.key])
+    return {graph.names[key] for key in parents}

@@ -8,7 +8,7 @@ FORMAT = 1
 Verb = Literal["insert", "delete", "replace", "edit", "set", "all"]
 
 
-class Name(NamedTuple):
+class Word(NamedTuple):
     """A scalar: a name, a glob or a path."""
 
     text: str
@@ -17,13 +17,13 @@ class Name(NamedTuple):
 
 class Rule(NamedTuple):
     verb: Verb
-    names: tuple[Name, ...]
+    names: tuple[Word, ...]
     """The verb's own field."""
     span: Span
     """From the rule's first character to its last, without the `- `. For an alias, the alias."""
-    parents: tuple[Name, ...] = ()
+    parents: tuple[Word, ...] = ()
     """`in`. Empty when it is left out, which means any."""
-    replacements: tuple[Name, ...] = ()
+    replacements: tuple[Word, ...] = ()
     """`with`. Empty when it is left out, which means any."""
     exceptions: "tuple[Rule, ...]" = ()
     reason: str | None = None
@@ -49,10 +49,10 @@ class Ignore(NamedTuple):
 
 class Policy(NamedTuple):
     source: Source
-    schema: Name
-    roots: tuple[Name, ...] = ()
-    catalogs: tuple[Name, ...] = ()
-    default: Name | None = None
+    schema: Word
+    roots: tuple[Word, ...] = ()
+    catalogs: tuple[Word, ...] = ()
+    default: Word | None = None
     """`allow` or `deny`. None in a partial policy."""
     allow: tuple[Rule, ...] = ()
     deny: tuple[Rule, ...] = ()

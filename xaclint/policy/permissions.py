@@ -2,12 +2,28 @@
 
 from collections.abc import Iterator
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from xaclint.operations.sets import Operation, Operations, stored, subtract, unite
-from xaclint.operations.space import Space
+from xaclint.operations.bits import has
+from xaclint.operations.grammar import Grammar
+from xaclint.operations.grid import Vertices
+from xaclint.operations.names import Place
+from xaclint.operations.operation import Step
+from xaclint.operations.sets import Operations, compacted, subtract, unite
+from xaclint.operations.table import OperationMask
+from xaclint.operations.type_graph import TypeGraph
 from xaclint.policy.matching import match
 from xaclint.policy.model import Policy, Rule
+
+Status = Literal["allow", "deny", "unset"]
+
+
+class Ruling(NamedTuple):
+    """What a policy says of one step."""
+
+    status: Status
+    rule: Rule | None = None
+    """The first rule that says so. None when `default` does, or nothing does."""
 
 
 class Matched(NamedTuple):
@@ -15,65 +31,102 @@ class Matched(NamedTuple):
     operations: Operations
 
 
-class Permissions:
-    """`deny` wins over `allow`, and both over `default`. What is left is unset."""
+class Grant(NamedTuple):
+    """What one allow rule matches in one place."""
 
-    def __init__(self, policy: Policy, space: Space):
+    rule: Rule
+    mask: OperationMask
+
+
+class GrantRow(NamedTuple):
+    """The targets that one allow rule grants to one source among an element's children."""
+
+    rule: Rule
+    targets: Vertices
+
+
+class Permissions:
+    """`deny` wins over `allow`, and both over `default`. What is left is unset.
+
+    The analysis sees only `allowed` and `denied`, and never a rule.
+    """
+
+    def __init__(self, policy: Policy, grammar: Grammar, graph: TypeGraph):
         self.policy = policy
-        self.space = space
+        self.grammar = grammar
+        self.graph = graph
         self.default = policy.default.text if policy.default else None
-        self.allow_rules = [Matched(rule, stored(match(space, rule))) for rule in policy.allow]
-        self.deny_rules = [Matched(rule, stored(match(space, rule))) for rule in policy.deny]
+        self.allow_rules = list(map(self._matched, policy.allow))
+        self.deny_rules = list(map(self._matched, policy.deny))
         self.denied_by_rule: Operations = unite(m.operations for m in self.deny_rules)
         self.allow_matches: Operations = unite(m.operations for m in self.allow_rules)
         """What the allow rules stand for, before any deny rule overrides them."""
-        granted = space.valid if self.default == "allow" else self.allow_matches
+
+        granted = self.allow_matches
+        if self.default == "allow":
+            granted = graph.valid
         self.allowed: Operations = subtract(granted, self.denied_by_rule)
         self.denied: Operations = self.denied_by_rule
         if self.default == "deny":
-            self.denied = subtract(space.valid, self.allowed)
-        self.rules_from = cache(self._index_by_source)
+            self.denied = subtract(graph.valid, self.allowed)
+        self.grants_by_source = cache(self._index_by_source)
+
+    def _matched(self, rule: Rule) -> Matched:
+        return Matched(rule, compacted(match(self.graph, rule)))
+
+    def decide(self, step: Step) -> Ruling:
+        """Whether a valid step is allowed, denied or unset, and by which rule."""
+        if self.graph.holds(self.allowed, step):
+            return Ruling("allow", self._first_allow_rule(step))
+        if self.graph.holds(self.denied, step):
+            return Ruling("deny", self._first_deny_rule(step))
+        return Ruling("unset")
 
     @property
     def total(self) -> bool:
+        """Whether every valid operation is allowed or denied."""
         return self.default is not None
 
     @cached_property
-    def kept(self) -> Operations:
+    def locked(self) -> Operations:
         """The grants of rules marked `keep: true`, which no repair may withdraw."""
-        kept = unite(m.operations for m in self.allow_rules if m.rule.keep)
-        return subtract(kept, self.denied_by_rule)
+        matched = unite(m.operations for m in self.allow_rules if m.rule.keep)
+        return subtract(matched, self.denied_by_rule)
 
-    def granting_rule(self, operation: Operation) -> Rule | None:
-        """The first allow rule for an operation. None when only `default` can allow it."""
-        table = self.space.tables[operation.element]
-        if pair := table.pair(operation):
-            rules = self.rules_from(table.name)[pair[0]]
-            return next((rule for rule, targets in rules if targets >> pair[1] & 1), None)
-        bit = table.bit(operation)
-        return next((rule for rule, mask in self.grants(table.name) if mask & bit), None)
+    def grants(self, place: Place) -> Iterator[Grant]:
+        """The allow rules about a place, in order."""
+        for matched in self._allow_rules_by_place.get(place, ()):
+            yield Grant(matched.rule, matched.operations[place])
 
-    def denying_rule(self, operation: Operation) -> Rule | None:
-        holding = (m.rule for m in self.deny_rules if self.space.holds(m.operations, operation))
-        return next(holding, None)
+    def _first_allow_rule(self, step: Step) -> Rule | None:
+        table = self.graph.tables[step.place.name]
+        # A choice may have thousands of rules, so steps on children go by the index.
+        if pair := table.pair(step.operation):
+            source, target = pair
+            rows = self.grants_by_source(step.place)[source]
+            return next((row.rule for row in rows if has(row.targets, target)), None)
+        bit = table.bit(step.operation)
+        return next((grant.rule for grant in self.grants(step.place) if grant.mask & bit), None)
 
-    def grants(self, element: str) -> Iterator[tuple[Rule, int]]:
-        """The allow rules about an element, in order, each with its operations there."""
-        return ((rule, operations[element]) for rule, operations in self._about.get(element, ()))
+    def _first_deny_rule(self, step: Step) -> Rule | None:
+        for matched in self.deny_rules:
+            if self.graph.holds(matched.operations, step):
+                return matched.rule
+        return None
 
     @cached_property
-    def _about(self) -> dict[str, list[Matched]]:
-        about: dict[str, list[Matched]] = {}
+    def _allow_rules_by_place(self) -> dict[Place, list[Matched]]:
+        by_place: dict[Place, list[Matched]] = {}
         for matched in self.allow_rules:
-            for name in matched.operations:
-                about.setdefault(name, []).append(matched)
-        return about
+            for place in matched.operations:
+                by_place.setdefault(place, []).append(matched)
+        return by_place
 
-    def _index_by_source(self, element: str) -> list[list[tuple[Rule, int]]]:
-        """For each source among an element's children, the targets that each rule grants it."""
-        grid = self.space.tables[element].grid
-        by_source: list[list[tuple[Rule, int]]] = [[] for _ in range(grid.size)]
-        for rule, mask in self.grants(element):
-            for source, targets in grid.filled_rows(mask):
-                by_source[source].append((rule, targets))
+    def _index_by_source(self, place: Place) -> list[list[GrantRow]]:
+        """For each source among a place's children, the targets that each rule grants it."""
+        table = self.graph.tables[place.name]
+        by_source: list[list[GrantRow]] = [[] for _ in range(table.grid.size)]
+        for grant in self.grants(place):
+            for source, targets in table.grid.filled_rows(table.pairs(grant.mask)):
+                by_source[source].append(GrantRow(grant.rule, targets))
         return by_source

@@ -6,7 +6,7 @@ from xaclint.files.diagnostics import Diagnostic, InputError, error
 from xaclint.files.source import Source
 from xaclint.files.wording import suggest
 from xaclint.policy.comments import IgnoreTarget, read_ignores
-from xaclint.policy.model import FORMAT, Name, Policy
+from xaclint.policy.model import FORMAT, Policy, Word
 from xaclint.policy.rules import read_rules
 from xaclint.policy.tree import Field, YamlNode, fields, parse
 from xaclint.policy.values import Fields, ValueReader, brief
@@ -90,7 +90,7 @@ def _check_format(reader: ValueReader, root: YamlNode) -> bool:
     return True
 
 
-def _schema(reader: ValueReader, root: YamlNode, found: Fields) -> Name | None:
+def _schema(reader: ValueReader, root: YamlNode, found: Fields) -> Word | None:
     field = found.get("schema")
     if field is None:
         note = "help: add `schema: FILE`, the path of a DTD or XSD from this file's folder"
@@ -99,7 +99,7 @@ def _schema(reader: ValueReader, root: YamlNode, found: Fields) -> Name | None:
     return reader.text(field.key, field.value, "a path")
 
 
-def _default(reader: ValueReader, field: Field | None) -> Name | None:
+def _default(reader: ValueReader, field: Field | None) -> Word | None:
     if field is None:
         return None
     default = reader.text(field.key, field.value, "`deny` or `allow`")

@@ -7,7 +7,7 @@ from xaclint.files import limits
 from xaclint.files.diagnostics import Diagnostic, InputError, Related, error
 from xaclint.files.source import Source, Span
 from xaclint.files.wording import quoted, suggest
-from xaclint.policy.model import Name
+from xaclint.policy.model import Word
 from xaclint.policy.tree import Field, YamlNode, fields
 from xaclint.policy.yaml_errors import PCDATA_HELP, too_many_errors
 
@@ -114,7 +114,7 @@ class ValueReader:
             else:
                 self.report_wrong_kind(merged, "`<<` merges keys and values")
 
-    def text(self, key: YamlNode, value: YamlNode, noun: str) -> Name | None:
+    def text(self, key: YamlNode, value: YamlNode, noun: str) -> Word | None:
         """The text of a scalar that is not blank."""
         if value.kind != "scalar":
             self.report_wrong_kind(value, f"`{key.text}` takes {noun}")
@@ -122,9 +122,9 @@ class ValueReader:
         if not value.text.strip():
             self.report_missing(key, value, noun)
             return None
-        return Name(value.text, Span(self.source, value.start, value.end))
+        return Word(value.text, Span(self.source, value.start, value.end))
 
-    def texts(self, field: Field, noun: str) -> tuple[Name, ...]:
+    def texts(self, field: Field, noun: str) -> tuple[Word, ...]:
         """The texts of a field that holds one scalar, or a list of at least one."""
         items = field.value.one_or_many
         if not items:
@@ -135,7 +135,7 @@ class ValueReader:
                 texts.append(text)
         return tuple(texts)
 
-    def names(self, field: Field) -> tuple[Name, ...]:
+    def names(self, field: Field) -> tuple[Word, ...]:
         """The names and globs of a field. There are none if any is faulty."""
         faults_before = self.fault_count
         names = self.texts(field, "a name")
@@ -151,7 +151,7 @@ class ValueReader:
             return ()
         return names
 
-    def _report_not_one_name(self, name: Name) -> None:
+    def _report_not_one_name(self, name: Word) -> None:
         words = _SEPARATORS.sub(" ", name.text).split()
         if len(words) > 1:
             note = f"help: several names go in brackets: `[{brief(', '.join(words))}]`"

@@ -3,13 +3,14 @@
 import json
 import os
 from collections.abc import Iterable, Sequence
+from operator import itemgetter
 from pathlib import Path
 
 from xaclint.files.access import Access, work_tree
 from xaclint.files.diagnostics import InputError, SettingsError, UsageError, error
 from xaclint.files.source import display_path, normal_path
 from xaclint.project.codes import CODES
-from xaclint.project.record import Entry, Record
+from xaclint.project.record import Record, StoredFinding
 from xaclint.project.results import Finding
 
 FORMAT = 1
@@ -19,7 +20,7 @@ _LISTS = ("operations", "steps", "rebuilt")
 
 
 class Baseline:
-    def __init__(self, path: Path, entries: Sequence[Entry]):
+    def __init__(self, path: Path, entries: Sequence[StoredFinding]):
         self.path = normal_path(path)
         self.entries = entries
 
@@ -28,39 +29,42 @@ class Baseline:
 
     def remainder(self, finding: Finding) -> Finding | None:
         """None if the finding is accepted. A bypass that has grown is told by what is new in it."""
-        diagnostic, bypass, checked = finding
-        place = (self._relative(diagnostic.span.source.path), diagnostic.code)
-        entries = [entry for entry in self.entries if (entry["path"], entry["code"]) == place]
-        if not entries or not CODES[diagnostic.code].acceptable:
+        # A finding that stopped the analysis can never be accepted, whatever the file lists.
+        if not CODES[finding.code].acceptable:
             return finding
-        about = diagnostic.identity or diagnostic.message
-        if not (bypass and checked):
-            return None if any(entry["about"] == about for entry in entries) else finding
-        record = Record(checked, bypass)
-        if any(record.is_within(entry) for entry in entries):
+        path = self._relative(finding.span.source.path)
+        candidates = [e for e in self.entries if e["path"] == path and e["code"] == finding.code]
+        same_cause = [entry for entry in candidates if entry["about"] == finding.identity]
+        if not candidates:
+            return finding
+        if not (finding.bypass and finding.checked):
+            return None if same_cause else finding
+        # A bypass is known by its extent and not by its rule, so that the rule may be reworded.
+        record = Record(finding.checked, finding.bypass)
+        if any(map(record.is_within, candidates)):
             return None
-        earlier = next((entry for entry in entries if entry["about"] == about), None)
-        return record.news(earlier) if earlier else finding
+        if same_cause:
+            return record.grown_since(same_cause[0])
+        return finding
 
     def updated(self, findings: Iterable[Finding], checked: Iterable[Path]) -> "Baseline":
-        """With these findings in place of all that it held about the files that were checked."""
-        fresh = [self._entry(f) for f in findings if CODES[f.diagnostic.code].acceptable]
-        redone = {*map(self._relative, checked), *(entry["path"] for entry in fresh)}
-        others = [
-            entry
-            for entry in self.entries
-            if entry["path"] not in redone and os.path.exists(self.path.parent / entry["path"])
-        ]
-        return Baseline(self.path, sorted(others + fresh, key=lambda e: [e[k] for k in _TEXTS]))
+        """This baseline with these findings in place of all that it held on the checked files."""
+        entries = [self._entry(each) for each in findings if CODES[each.code].acceptable]
+        redone = {*map(self._relative, checked), *(entry["path"] for entry in entries)}
+        for entry in self.entries:
+            if entry["path"] not in redone and os.path.exists(self.path.parent / entry["path"]):
+                entries.append(entry)
+        return Baseline(self.path, sorted(entries, key=itemgetter(*_TEXTS)))
 
-    def _entry(self, finding: Finding) -> Entry:
-        diagnostic, bypass, checked = finding
-        entry: Entry = {
-            "path": self._relative(diagnostic.span.source.path),
-            "code": diagnostic.code,
-            "about": diagnostic.identity or diagnostic.message,
+    def _entry(self, finding: Finding) -> StoredFinding:
+        entry: StoredFinding = {
+            "path": self._relative(finding.span.source.path),
+            "code": finding.code,
+            "about": finding.identity,
         }
-        return entry | Record(checked, bypass).fields() if bypass and checked else entry
+        if finding.bypass and finding.checked:
+            entry |= Record(finding.checked, finding.bypass).fields()
+        return entry
 
     def text(self) -> str:
         return json.dumps({_KEY: FORMAT, "findings": self.entries}, indent=1) + "\n"
@@ -99,7 +103,10 @@ def read_baseline(path: Path, working_folder: Path) -> Baseline:
 def _is_entry(entry: object) -> bool:
     if not isinstance(entry, dict):
         return False
-    lists = [entry.get(key, []) for key in _LISTS]
-    return all(isinstance(entry.get(key), str) for key in _TEXTS) and all(
-        isinstance(items, list) and all(isinstance(item, str) for item in items) for items in lists
-    )
+    if not all(isinstance(entry.get(key), str) for key in _TEXTS):
+        return False
+    return all(_is_list_of_text(entry.get(key, [])) for key in _LISTS)
+
+
+def _is_list_of_text(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(item, str) for item in value)

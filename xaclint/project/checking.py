@@ -1,15 +1,23 @@
 """Checks all that a workspace's paths stand for."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from xaclint.analysis.consistency import Analysis
-from xaclint.files.diagnostics import Diagnostic, Severity
+from xaclint.files.diagnostics import Diagnostic, UsageError
 from xaclint.files.source import Source
+from xaclint.files.wording import suggest
 from xaclint.policy.permissions import Permissions
+from xaclint.policy.reasons import why_absent
 from xaclint.project.discovery import discover
 from xaclint.project.ignores import apply_ignores
-from xaclint.project.results import Checked, Finding, Run
+from xaclint.project.results import (
+    Checked,
+    Finding,
+    Run,
+    bypass_finding,
+    carrier_finding,
+    fault_finding,
+)
 from xaclint.project.settings import Settings
 from xaclint.project.workspace import OpenPolicy, Workspace
 
@@ -22,87 +30,106 @@ def check(
 ) -> Run:
     found = discover(workspace, scanned_schemas=scanned_schemas)
     tally = _Tally(baseline)
-    tally.add(map(Finding, found.diagnostics), Settings())
+    tally.add_faults(found.diagnostics, Settings())
     policies: list[tuple[Source, Checked | None]] = []
     for policy in found.policies:
-        checked = Checked(policy.permissions) if policy.permissions else None
+        checked = _check_policy(policy, workspace.settings(policy.source.path), tally)
         policies.append((policy.source, checked))
-        settings = workspace.settings(policy.source.path)
-        tally.add(_own_findings(policy, checked, tally), settings)
-        tally.add(map(Finding, policy.schema.diagnostics if policy.schema else ()), settings)
-    for path, schema, named in found.uncovered:
-        diagnostics = (d if named else d._replace(severity="warning") for d in schema.diagnostics)
-        tally.add(map(Finding, diagnostics), workspace.settings(path))
-    findings = sorted(tally.shown.values(), key=_order)
-    for group, accepted in ((findings, False), (tally.accepted, True)):
-        for _, bypass, checked in group:
-            if bypass and checked:
-                (checked.accepted if accepted else checked.open).append(bypass)
-    uncovered = [workspace.name_of(each.path) for each in found.uncovered]
-    return Run(findings, tally.accepted, policies, uncovered)
+    for uncovered in found.uncovered:
+        faults = uncovered.schema.diagnostics
+        if not uncovered.named:
+            faults = [fault._replace(severity="warning") for fault in faults]
+        tally.add_faults(faults, workspace.settings(uncovered.path))
+
+    findings = sorted(tally.shown.values(), key=_position)
+    for finding in findings:
+        if finding.bypass and finding.checked:
+            finding.checked.open.append(finding.bypass)
+    for finding in tally.accepted:
+        if finding.bypass and finding.checked:
+            finding.checked.accepted.append(finding.bypass)
+    uncovered_names = [workspace.name_of(each.path) for each in found.uncovered]
+    return Run(findings, tally.accepted, policies, uncovered_names)
 
 
-def carrier_warnings(permissions: Permissions, analysis: Analysis) -> list[Diagnostic]:
-    if not (permissions.deny_rules or permissions.space.emptying):
+def _check_policy(policy: OpenPolicy, settings: Settings, tally: "_Tally") -> Checked | None:
+    findings = list(map(fault_finding, policy.diagnostics))
+    checked = None
+    if policy.permissions:
+        checked = Checked(policy.permissions)
+        findings += bypass_findings(checked)
+        findings += _carrier_findings(checked)
+        findings, ignored = apply_ignores(policy.permissions.policy, findings)
+        tally.accepted += ignored
+    tally.add(findings, settings)
+    if policy.schema:
+        tally.add_faults(policy.schema.diagnostics, settings)
+    return checked
+
+
+def check_for_element(permissions: Permissions, element: str | None) -> Checked:
+    """Analyses one policy, for a command that may be asked about one of its elements."""
+    graph = permissions.graph
+    if element is not None and (reason := why_absent(graph, element)):
+        hint = "" if reason.element else suggest(element, graph.tables)
+        raise UsageError(reason.text + hint)
+    return Checked(permissions)
+
+
+def bypass_findings(checked: Checked) -> list[Finding]:
+    if checked.analysis.consistent:
+        return []
+    from xaclint.analysis.bypasses import find_bypasses
+
+    bypasses = find_bypasses(checked.permissions, checked.analysis)
+    return [bypass_finding(checked, bypass) for bypass in bypasses]
+
+
+def _carrier_findings(checked: Checked) -> list[Finding]:
+    permissions = checked.permissions
+    if not (permissions.deny_rules or permissions.graph.emptying):
         return []
     from xaclint.analysis.carriers import find_carriers
 
-    carriers = list(find_carriers(permissions, analysis))
-    if not carriers:
-        return []
-    from xaclint.analysis.messages import describe_carrier
-
-    return [describe_carrier(permissions, carrier) for carrier in carriers]
-
-
-def bypass_findings(checked: Checked) -> Iterator[Finding]:
-    if not checked.analysis.consistent:
-        from xaclint.analysis.bypasses import find_bypasses
-        from xaclint.analysis.messages import describe_bypass
-
-        for bypass in find_bypasses(checked.permissions, checked.analysis):
-            yield Finding(describe_bypass(checked.permissions, bypass), bypass, checked)
-
-
-def _own_findings(policy: OpenPolicy, checked: Checked | None, tally: "_Tally") -> list[Finding]:
-    findings = [Finding(diagnostic) for diagnostic in policy.diagnostics]
-    if checked:
-        findings += bypass_findings(checked)
-        findings += map(Finding, carrier_warnings(checked.permissions, checked.analysis))
-        findings, accepted = apply_ignores(checked.permissions.policy, findings)
-        tally.accepted += accepted
-    return findings
+    return [carrier_finding(checked, each) for each in find_carriers(permissions, checked.analysis)]
 
 
 class _Tally:
     """Applies severities and the baseline, and shows what several policies share only once."""
 
     def __init__(self, baseline: "Baseline | None"):
-        self.baseline = baseline
         self.shown: dict[object, Finding] = {}
         self.accepted: list[Finding] = []
+        self._baseline = baseline
         self._seen: set[object] = set()
+
+    def add_faults(self, faults: Iterable[Diagnostic], settings: Settings) -> None:
+        self.add(map(fault_finding, faults), settings)
 
     def add(self, findings: Iterable[Finding], settings: Settings) -> None:
         for finding in findings:
-            diagnostic = finding.diagnostic
-            source, start, _ = diagnostic.span
-            key = (source.path, start, diagnostic.code, diagnostic.message)
-            level = settings.severities.get(diagnostic.code, diagnostic.severity)
-            if (key, level) in self._seen and not finding.bypass:
-                continue
-            self._seen.add((key, level))
-            if level == "off":
-                self.accepted += [finding] if finding.bypass else []
-            elif (left := self.baseline.remainder(finding) if self.baseline else finding) is None:
+            self._add(finding, settings.severities.get(finding.code, finding.severity))
+
+    def _add(self, finding: Finding, level: str) -> None:
+        about = finding.fault.message if finding.fault else finding.identity
+        key = (*_position(finding), finding.code, about)
+        if (key, level) in self._seen and not finding.bypass:
+            return
+        self._seen.add((key, level))
+        if level == "off":
+            # A bypass is still counted, so that the summary does not call the policy consistent.
+            if finding.bypass:
                 self.accepted.append(finding)
-            elif level == "error" or key not in self.shown:
-                severity: Severity = "error" if level == "error" else "warning"
-                self.shown[key] = left._replace(
-                    diagnostic=left.diagnostic._replace(severity=severity)
-                )
+            return
+        remainder = self._baseline.remainder(finding) if self._baseline else finding
+        if remainder is None:
+            self.accepted.append(finding)
+        elif level == "error":
+            self.shown[key] = remainder._replace(severity="error")
+        elif key not in self.shown:
+            # Where two policies' settings differ on a shared schema's fault, the error wins.
+            self.shown[key] = remainder._replace(severity="warning")
 
 
-def _order(finding: Finding) -> tuple[str, int]:
-    span = finding.diagnostic.span
-    return str(span.source.path), span.start
+def _position(finding: Finding) -> tuple[str, int]:
+    return str(finding.span.source.path), finding.span.start

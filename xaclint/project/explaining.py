@@ -2,12 +2,16 @@
 
 from typing import NamedTuple
 
-from xaclint.analysis import explanation
-from xaclint.analysis.explanation import Explanation
+from xaclint.attack import explanation
 from xaclint.attack.build import Attack
+from xaclint.attack.explanation import Explanation
 from xaclint.attack.tree import serialize
+from xaclint.files.diagnostics import UsageError
+from xaclint.operations.operation import parse_operation
 from xaclint.policy.permissions import Permissions
 from xaclint.schema.validation import Validator, Validity
+
+_FORMS = "`insert B in A`, `delete B in A`, `replace B with C in A`, `edit A` or `set x in A`"
 
 
 class Explained(NamedTuple):
@@ -16,11 +20,14 @@ class Explained(NamedTuple):
     """Of all the attack's documents together. None when there is no attack."""
 
 
-def explain(permissions: Permissions, operation: str) -> Explained:
+def explain(permissions: Permissions, spelling: str) -> Explained:
+    operation = parse_operation(spelling)
+    if operation is None:
+        raise UsageError(f"`{spelling}` is not an operation; write {_FORMS}")
     found = explanation.explain(permissions, operation)
     if found.attack is None:
         return Explained(found, None)
-    validator = Validator(permissions.space.grammar.schema)
+    validator = Validator(permissions.grammar.schema)
     return Explained(found, _validate(found.attack, validator))
 
 

@@ -7,7 +7,7 @@ from xaclint.files.source import Span
 from xaclint.files.wording import suggest
 from xaclint.policy.model import Ignore, Policy
 from xaclint.project.codes import CODES
-from xaclint.project.results import Finding
+from xaclint.project.results import Finding, fault_finding
 
 
 def apply_ignores(
@@ -21,18 +21,23 @@ def apply_ignores(
     for finding in findings:
         ignores = [ignore for ignore in policy.ignores if _accepts(policy, ignore, finding)]
         used.update(ignore.span for ignore in ignores)
-        (accepted if ignores else remaining).append(finding)
-    remaining += (Finding(_unused(each)) for each in policy.ignores if each.span not in used)
+        if ignores:
+            accepted.append(finding)
+        else:
+            remaining.append(finding)
+    for ignore in policy.ignores:
+        if ignore.span not in used:
+            remaining.append(fault_finding(_unused(ignore)))
     return remaining, accepted
 
 
 def _accepts(policy: Policy, ignore: Ignore, finding: Finding) -> bool:
-    target, diagnostic = ignore.target, finding.diagnostic
-    if target is None or ignore.code != diagnostic.code:
+    target = ignore.target
+    if target is None or ignore.code != finding.code:
         return False
     if policy.default and target == policy.default.span and finding.bypass:
         return finding.bypass.by_default
-    return target.start <= diagnostic.span.start < target.end
+    return target.start <= finding.span.start < target.end
 
 
 def _unused(ignore: Ignore) -> Diagnostic:

@@ -1,54 +1,79 @@
-"""Repairs each policy of a run, as a diff or on disk."""
+"""Repairs each policy of a run: as a suggestion, as a diff or on disk."""
 
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from xaclint.files.access import real_path
 from xaclint.files.diagnostics import Diagnostic, InputError, error
 from xaclint.patch.diff import unified_diff
-from xaclint.project.results import Checked, Run
+from xaclint.patch.proposal import Repair, propose_repair
+from xaclint.project.results import Checked, Finding, Run, fault_finding
 from xaclint.project.workspace import Workspace
 from xaclint.project.writing import write_file
-from xaclint.repair.fix import Fix
 from xaclint.repair.options import Options
+from xaclint.repair.tolerance import tolerance
 
 
-class Repaired(NamedTuple):
+class Outcome(NamedTuple):
+    """What came of repairing one policy."""
+
     checked: Checked
-    fix: Fix | None = None
+    repair: Repair | None = None
     """None when the policy needs none, or when it has `faults`."""
-    patch: bytes = b""
+    diff: bytes = b""
     faults: tuple[Diagnostic, ...] = ()
+
+
+def suggest_repairs(run: Run) -> None:
+    """Gives each policy with an open bypass what `xaclint repair` would do, or why it cannot."""
+    for checked in run.checked:
+        if not checked.open:
+            continue
+        try:
+            checked.suggestion = _repair(checked, Options())
+        except InputError as fault:
+            checked.unrepairable = fault
+
+
+def _repair(checked: Checked, options: Options) -> Repair:
+    accepted = tolerance(checked.accepted, checked.open)
+    return propose_repair(checked.permissions, checked.analysis, accepted, options)
 
 
 def repair_all(
     workspace: Workspace, run: Run, options: Options, *, write: bool
-) -> Iterator[Repaired]:
-    texts: dict[object, str] = {}
-    for checked in run.checked:
-        if not checked.open:
-            yield Repaired(checked)
-            continue
-        source = checked.source
-        try:
-            fix = checked.repair(options)
-            real, patch = real_path(source.path), b""
-            if real in texts and texts[real] != fix.patch.text:
+) -> Iterator[Outcome]:
+    # Through links, one file can be a policy under several names. It is patched once.
+    new_texts: dict[Path, str] = {}
+
+    def carry_out(checked: Checked) -> Outcome:
+        repair = _repair(checked, options)
+        source, text = checked.source, repair.patch.text
+        file = real_path(source.path)
+        if file in new_texts:
+            if new_texts[file] != text:
                 message = "this file is also a policy under another name, with another repair"
                 raise InputError(error("unrepairable", message, source.span()))
-            if real not in texts and write:
-                write_file(fix.patch, workspace.access(source.path.parent))
-            elif real not in texts:
-                patch = unified_diff(fix.patch)
-            texts[real] = fix.patch.text
-            yield Repaired(checked, fix, patch)
+            return Outcome(checked, repair)
+        diff = b""
+        if write:
+            write_file(repair.patch, workspace.access(source.path.parent))
+        else:
+            diff = unified_diff(repair.patch)
+        new_texts[file] = text
+        return Outcome(checked, repair, diff)
+
+    for checked in run.checked:
+        try:
+            yield carry_out(checked) if checked.open else Outcome(checked)
         except InputError as fault:
-            yield Repaired(checked, faults=fault.diagnostics)
+            yield Outcome(checked, faults=fault.diagnostics)
 
 
-def blocking(run: Run, results: Iterable[Repaired]) -> list[Diagnostic]:
+def blocking(run: Run, outcomes: Iterable[Outcome]) -> list[Finding]:
     """The errors that no patch answers."""
-    others = [
-        f.diagnostic for f in run.findings if f.diagnostic.severity == "error" and not f.bypass
-    ]
-    return [*others, *(fault for result in results for fault in result.faults)]
+    errors = [each for each in run.findings if each.severity == "error" and not each.bypass]
+    for outcome in outcomes:
+        errors += map(fault_finding, outcome.faults)
+    return errors

@@ -1,26 +1,19 @@
-"""What a check has found."""
+"""What a check has found, as data. `xaclint.report` puts it into words."""
 
 from collections.abc import Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.files.diagnostics import Diagnostic, InputError
-from xaclint.files.source import Source
+from xaclint.files.diagnostics import Diagnostic, InputError, Severity
+from xaclint.files.source import Source, Span
+from xaclint.operations.operation import Step
 from xaclint.operations.sets import size
 from xaclint.policy.permissions import Permissions
-from xaclint.repair.options import Options
 
 if TYPE_CHECKING:
     from xaclint.analysis.bypasses import Bypass
-    from xaclint.repair.fix import Fix
-
-
-class Finding(NamedTuple):
-    diagnostic: Diagnostic
-    bypass: "Bypass | None" = None
-    checked: "Checked | None" = None
-    """The policy that a bypass is in."""
+    from xaclint.analysis.carriers import Carrier
+    from xaclint.patch.proposal import Repair
 
 
 class Checked:
@@ -29,9 +22,12 @@ class Checked:
     def __init__(self, permissions: Permissions):
         self.permissions = permissions
         self.source = permissions.policy.source
-        self.analysis = Analysis(permissions.space, permissions.allowed, permissions.denied)
+        self.analysis = Analysis(permissions.graph, permissions.allowed, permissions.denied)
         self.open: list[Bypass] = []
         self.accepted: list[Bypass] = []
+        # `suggest_repairs` sets one of these two, if any bypass is open.
+        self.suggestion: Repair | None = None
+        self.unrepairable: InputError | None = None
 
     @property
     def implied(self) -> int:
@@ -39,24 +35,44 @@ class Checked:
         analysis = self.analysis
         return size(analysis.achieved) - size(analysis.allowed) - size(analysis.bypassed)
 
-    def repair(self, options: Options) -> "Fix":
-        from xaclint.repair.fix import make_fix
-        from xaclint.repair.tolerance import tolerance
 
-        accepted = tolerance(self.accepted, self.open)
-        return make_fix(self.permissions, self.analysis, accepted, options)
+class Growth(NamedTuple):
+    """What a bypass has that the baseline's record of it has not."""
 
-    @cached_property
-    def suggestion(self) -> "Fix | InputError | None":
-        """What `xaclint repair` would do, or why it could not. None if nothing needs repair."""
-        try:
-            return self.repair(Options()) if self.open else None
-        except InputError as fault:
-            return fault
+    kind: Literal["operation", "route", "step"]
+    step: Step | None = None
 
-    @property
-    def fix(self) -> "Fix | None":
-        return None if isinstance(self.suggestion, InputError) else self.suggestion
+
+class Finding(NamedTuple):
+    """Something to report: a fault in a file, a bypass or a carrier. One of the three is given."""
+
+    code: str
+    severity: Severity
+    span: Span
+    identity: str
+    """What the finding is about, free of positions. Baselines store it."""
+    fault: Diagnostic | None = None
+    bypass: "Bypass | None" = None
+    carrier: "Carrier | None" = None
+    checked: Checked | None = None
+    """The policy that a bypass or a carrier is in."""
+    growth: Growth | None = None
+
+
+def fault_finding(fault: Diagnostic) -> Finding:
+    return Finding(fault.code, fault.severity, fault.span, fault.identity or fault.message, fault)
+
+
+def bypass_finding(checked: Checked, bypass: "Bypass") -> Finding:
+    side = "allow" if bypass.by_default else "deny"
+    identity = f"{side} {bypass.rule.summary}"
+    return Finding(bypass.code, "error", bypass.rule.span, identity, bypass=bypass, checked=checked)
+
+
+def carrier_finding(checked: Checked, carrier: "Carrier") -> Finding:
+    span = checked.permissions.policy.span_of(carrier.rule)
+    identity = f"deny {carrier.rule.summary}" if carrier.rule else "default"
+    return Finding("carries-denied", "warning", span, identity, carrier=carrier, checked=checked)
 
 
 class Run(NamedTuple):
@@ -68,12 +84,8 @@ class Run(NamedTuple):
     """The names of the schemas that no policy uses."""
 
     @property
-    def diagnostics(self) -> list[Diagnostic]:
-        return [finding.diagnostic for finding in self.findings]
-
-    @property
     def checked(self) -> list[Checked]:
         return [checked for _, checked in self.policies if checked]
 
-    def count(self, severity: str) -> int:
-        return sum(finding.diagnostic.severity == severity for finding in self.findings)
+    def count(self, severity: Severity) -> int:
+        return sum(finding.severity == severity for finding in self.findings)

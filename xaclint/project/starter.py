@@ -5,32 +5,37 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
-from xaclint.operations.sets import Table
-from xaclint.operations.space import Grammar, Space
+from xaclint.operations.grammar import Grammar
+from xaclint.operations.names import Key
+from xaclint.operations.table import OperationTable
+from xaclint.operations.type_graph import TypeGraph
 
 _MOST_CANDIDATES = 100
 
 
 def likely_root(grammar: Grammar, reference: str) -> str | None:
     """An element that holds much: best one in the schema's name, else one that little holds."""
-    space = grammar.space()
-    title = reference.lower() if "//" in reference else PurePath(reference.lower()).stem
+    graph = grammar.graph()
+    title = reference.lower()
+    if "//" not in title:
+        title = PurePath(title).stem
 
-    def rank(key: str) -> tuple[int, int]:
-        name = grammar.names[key].lower()
-        return -len(name) if len(name) > 2 and name in title else 0, len(
-            {*space.parents[key]} - {key}
-        )
+    def rank(key: Key) -> tuple[int, int]:
+        name = graph.names[key].lower()
+        letters_in_title = len(name) if len(name) > 2 and name in title else 0
+        return -letters_in_title, len(set(graph.parents[key]) - {key})
 
-    candidates = sorted(space.roots, key=rank)[:_MOST_CANDIDATES]
-    reach = {key: len(space.below([key])) for key in candidates}
+    candidates = sorted(graph.roots, key=rank)[:_MOST_CANDIDATES]
+    reach = {key: len(graph.below([key])) for key in candidates}
     large = [key for key in candidates if 2 * reach[key] > max(reach.values())]
-    return grammar.names[min(large, key=lambda key: (rank(key), -reach[key]))] if large else None
+    if not large:
+        return None
+    return graph.names[min(large, key=lambda key: (rank(key), -reach[key]))]
 
 
-def starter(space: Space, schema: str, root: str, catalogs: Sequence[str]) -> str:
-    keys = sorted(space.types, key=lambda key: space.depth[key])
-    tables = list(dict.fromkeys(space.types[key].table for key in keys))
+def starter(graph: TypeGraph, schema: str, root: str, catalogs: Sequence[str]) -> str:
+    keys = sorted(graph.types, key=lambda key: graph.depth[key])
+    tables = list(dict.fromkeys(graph.types[key].table for key in keys))
     texts = [_scalar(table.name) for table in tables if table.valid & table.edit]
     allow = [f"  - {{edit: [{', '.join(texts[:3])}]}}"] if texts else []
     allow += list(_sets(tables))[:1]
@@ -51,16 +56,16 @@ def starter(space: Space, schema: str, root: str, catalogs: Sequence[str]) -> st
     return "\n".join(lines) + "\n"
 
 
-def _sets(tables: Sequence[Table]) -> Iterator[str]:
+def _sets(tables: Sequence[OperationTable]) -> Iterator[str]:
     for table in tables:
         for name in table.attributes:
             if not name.startswith(("xmlns", "xsi:")):
                 yield f"  - {{set: {_scalar(name)}, in: {_scalar(table.name)}}}"
 
 
-def _movable(tables: Sequence[Table]) -> list[str]:
+def _movable(tables: Sequence[OperationTable]) -> list[str]:
     for table in tables:
-        if table.valid & table.grid.children:
+        if table.grid.inserted(table.pairs(table.valid)):
             child, parent = _scalar(table.first(table.valid).name), _scalar(table.name)
             return [
                 f"  # Allow both of these, and a role can rewrite all that is inside {child}:",

@@ -12,8 +12,8 @@ from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
 from xaclint.files.resolve import Resolver, local_path
 from xaclint.files.source import Source, Span, display_path, normal_path
 from xaclint.files.uri import is_public_id
+from xaclint.operations.grammar import Grammar
 from xaclint.operations.lint_schema import lint_schema
-from xaclint.operations.space import Grammar
 from xaclint.policy.binding import bind
 from xaclint.policy.model import Policy
 from xaclint.policy.permissions import Permissions

@@ -1,1 +1,1 @@
-"""Which grants to withdraw, and the text edits that withdraw them."""
+"""Which grants to withdraw, or to add: one module a strategy. Nothing here touches text."""

@@ -5,10 +5,10 @@ from xaclint.operations.sets import Operations, subtract, unite
 
 
 def grant(analysis: Analysis) -> Operations:
-    """The denied operations to allow."""
+    """The denied operations to allow. New grants can open new routes, so this goes in rounds."""
     granted: Operations = {}
     while not analysis.consistent:
         granted = unite([granted, analysis.bypassed, analysis.undecided])
-        allowed, denied = unite([analysis.allowed, granted]), subtract(analysis.denied, granted)
-        analysis = Analysis(analysis.space, allowed, denied)
+        allowed = unite([analysis.allowed, granted])
+        analysis = Analysis(analysis.graph, allowed, subtract(analysis.denied, granted))
     return granted

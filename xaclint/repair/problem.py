@@ -1,100 +1,130 @@
-"""One element's repair, as a question about its graph of children."""
+"""One place's repair, as a question about its graph of children."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from xaclint.analysis import graph
-from xaclint.analysis.bounds import Doubt, bounds
-from xaclint.analysis.consistency import Analysis, Local
+from xaclint.analysis import digraph
+from xaclint.analysis.consistency import Analysis
+from xaclint.analysis.goals import Goal, Goals, goal_between, goals_of
+from xaclint.analysis.parent import bounded
 from xaclint.analysis.retyping import interchangeable
-from xaclint.analysis.routes import CODES, Goals, Router, goals_by_code
+from xaclint.analysis.routes import BYPASS_CODES, Router, goals_by_code
 from xaclint.operations.automaton import Automaton
-from xaclint.operations.bits import union
-from xaclint.operations.grid import NO_CHILD, Grid, Pair
+from xaclint.operations.bits import EMPTY, has, only, union
+from xaclint.operations.grid import NO_CHILD, Grid, Pair, Pairs, Vertices
+from xaclint.operations.names import Key, Place
 from xaclint.operations.sets import Operations, subtract
 from xaclint.repair.tolerance import Tolerance
 
 
 class Violation(NamedTuple):
-    goal: Pair
+    """A route that a repair has yet to close."""
+
+    goal: Goal
     steps: tuple[Pair, ...]
     proved: bool
 
 
-class Problem(NamedTuple):
-    """All masks of pairs. A strategy answers with the allowed pairs that it keeps."""
+class Model(NamedTuple):
+    """The content model of one type."""
 
-    models: tuple[tuple[Automaton, int], ...]
-    """Each type of the name, with its children that have something denied at or below them."""
-    allowed: int
-    denied: int
+    automaton: Automaton
+    marked: Vertices
+    """The children that have something denied at or below them."""
+
+
+class MarkedSlot(NamedTuple):
+    vertices: Vertices
+    marked: Vertices
+
+
+class Problem(NamedTuple):
+    """A strategy answers with `kept`: the allowed pairs that it does not withdraw."""
+
+    models: tuple[Model, ...]
+    """One for each type of the place. They share their grid and their grants."""
+    allowed: Pairs
+    denied: Pairs
     total: bool
     """Whether a withdrawn pair becomes denied."""
-    locked: int = 0
+    locked: Pairs = EMPTY
     """What may not be withdrawn."""
     retypable: bool = False
     """Whether steps under different types can add up."""
 
     @property
     def grid(self) -> Grid:
-        return self.models[0][0].grid
+        return self.models[0].automaton.grid
 
     @property
-    def marked(self) -> int:
-        return union(marked for _, marked in self.models)
+    def marked(self) -> Vertices:
+        return union(model.marked for model in self.models)
 
     @property
-    def slots(self) -> list[tuple[int, int]]:
-        """Each slot with its marked children."""
-        found = ((s, s & marked) for automaton, marked in self.models for s in automaton.slots)
-        return list(dict.fromkeys(found))
+    def slots(self) -> list[MarkedSlot]:
+        slots = []
+        for model in self.models:
+            slots += [MarkedSlot(slot, slot & model.marked) for slot in model.automaton.slots]
+        return list(dict.fromkeys(slots))
 
-    def denied_after(self, kept: int) -> int:
-        return self.denied | self.allowed & ~kept if self.total else self.denied
+    def withdrawn(self, kept: Pairs) -> Pairs:
+        return self.allowed & ~kept
 
-    def forbidden(self, kept: int) -> list[int]:
+    def denied_after(self, kept: Pairs) -> Pairs:
+        if self.total:
+            return self.denied | self.withdrawn(kept)
+        return self.denied
+
+    def forbidden(self, kept: Pairs) -> list[Vertices]:
         """For each vertex, those that no path may lead to: itself too, if it is marked."""
-        rows, marked = self.grid.rows(self.denied_after(kept)), self.marked
-        return [row | marked & 1 << vertex for vertex, row in enumerate(rows)]
+        rows = self.grid.rows(self.denied_after(kept))
+        marked = self.marked
+        return [row | (marked & only(vertex)) for vertex, row in digraph.numbered(rows)]
 
-    def violations(self, kept: int) -> Iterator[Violation]:
+    def violations(self, kept: Pairs) -> Iterator[Violation]:
         """The routes that the analysis would still report."""
-        denied = self.denied_after(kept)
-        for automaton, marked in self.models:
-            allowed = kept & automaton.pairs
-            local = Local(allowed, *bounds(automaton, allowed), {})
-            doubt = Doubt(local.doubt.pairs & denied, local.doubt.children & marked)
-            local = local.settled(automaton, doubt)
-            for code in CODES:
-                pairs, children = goals_by_code(local, code)
-                if any(goals := Goals(pairs & denied, children & marked)):
-                    router = Router(automaton, local, kept)
-                    for goal in router.goals(goals):
-                        yield Violation(goal, router.steps(code, goal), code != "possible-bypass")
+        for model in self.models:
+            yield from self._violations_in(model, kept)
         if self.retypable:
-            rows = self.grid.rows(kept)
-            reach, forbidden = graph.closure(rows), self.forbidden(kept)
-            for goal in graph.edges([a & b for a, b in zip(reach, forbidden, strict=True)]):
-                yield Violation(goal, tuple(graph.shortest_path(rows, *goal) or ()), False)
+            yield from self._violations_across_types(kept)
 
-    def is_repaired(self, kept: int) -> bool:
+    def _violations_in(self, model: Model, kept: Pairs) -> Iterator[Violation]:
+        harmful = Goals(self.denied_after(kept), model.marked)
+        parent = bounded(model.automaton, kept & model.automaton.pairs)
+        parent = parent.settled(parent.doubts & harmful)
+        for code in BYPASS_CODES:
+            if goals := goals_by_code(parent, code) & harmful:
+                router = Router(parent, kept)
+                for goal in goals.each(self.grid):
+                    yield Violation(goal, router.steps(code, goal), code != "possible-bypass")
+
+    def _violations_across_types(self, kept: Pairs) -> Iterator[Violation]:
+        rows = self.grid.rows(kept)
+        forbidden = self.forbidden(kept)
+        for source, target in digraph.edges(digraph.closure(rows)):
+            if has(forbidden[source], target):
+                steps = tuple(digraph.shortest_path(rows, source, target))
+                yield Violation(goal_between(source, target), steps, proved=False)
+
+    def is_repaired(self, kept: Pairs) -> bool:
         return next(self.violations(kept), None) is None
 
-    def finish(self, kept: int) -> int:
-        """Closes the routes that are left, one step each. The locked pairs must have none."""
+    def finish(self, kept: Pairs) -> Pairs:
+        """Closes the routes that are left, one step each. The locked pairs must form none."""
         while violation := next(self.violations(kept), None):
-            free = [pair for pair in violation.steps if not self.grid.bit(*pair) & self.locked]
-            if not free:
+            unlocked = [pair for pair in violation.steps if not self.grid.bit(*pair) & self.locked]
+            # Locked steps add up to something withdrawn. Keeping them alone is always a repair.
+            if not unlocked:
                 return self.locked
-            kept &= ~self.grid.bit(*min(free, key=reluctance))
+            kept &= ~self.grid.bit(*min(unlocked, key=reluctance))
         return kept
 
     def with_implied_locks(self) -> "Problem":
-        """In a total policy, what locked steps add up to cannot be withdrawn either."""
+        """The same problem, with what locked steps add up to locked too, if it would be denied."""
         problem = self
         while problem.total and problem.locked:
             goals = (violation.goal for violation in problem.violations(problem.locked))
-            implied = problem.grid.mask(goals) & problem.allowed & ~problem.locked
+            implied = goals_of(problem.grid, goals).chains & problem.allowed & ~problem.locked
             if not implied:
                 break
             problem = problem._replace(locked=problem.locked | implied)
@@ -102,35 +132,46 @@ class Problem(NamedTuple):
 
 
 def reluctance(pair: Pair) -> int:
-    """Withdrawing a delete loses no content that people could add, so it goes first."""
-    return 0 if pair[1] == NO_CHILD else 2 if pair[0] == NO_CHILD else 1
+    """How unwilling a repair is to withdraw a step.
+
+    Withdrawing a delete loses no content that people could add, so it goes first.
+    """
+    source, target = pair
+    if target == NO_CHILD:
+        return 0
+    if source == NO_CHILD:
+        return 2
+    return 1
 
 
 def problems(
     analysis: Analysis, accepted: Tolerance, *, total: bool, locked: Operations
-) -> dict[str, Problem]:
-    """One for each element name that has a finding. The others are left alone."""
-    space = analysis.space
-    marks = space.above(space.owners(subtract(analysis.denied, accepted.rebuilt)))
-    shortcuts = subtract(analysis.denied, accepted.chained)
-    retypable = set().union(*interchangeable(space, analysis.allowed))
-    marked = {key: space.child_vertices(key, marks) for key in analysis.local}
-    found = {}
-    for key, (_, sure, doubt, _) in analysis.local.items():
-        name = space.grammar.names[key]
-        denied = shortcuts.get(name, 0)
-        leaks = (sure.pairs | doubt.pairs) & denied or (sure.rebuilt | doubt.children) & marked[key]
-        if not leaks or name in found:
-            continue
-        types = {each.element.key: each.automaton for each in space.named[name]}
-        pairs = union(automaton.pairs for automaton in types.values())
-        models = {(automaton, marked.get(each, 0)): None for each, automaton in types.items()}
-        found[name] = Problem(
-            tuple(models),
-            analysis.allowed[name] & pairs,
-            denied & pairs,
-            total,
-            locked.get(name, 0) & pairs,
-            retypable=not retypable.isdisjoint(types),
+) -> dict[Place, Problem]:
+    """One problem for each place that has a finding. The others are left alone."""
+    graph = analysis.graph
+    marked_types = graph.above(graph.owners(subtract(analysis.denied, accepted.rebuilt)))
+    marked = {key: graph.child_vertices(key, marked_types) for key in analysis.parents}
+    denied = subtract(analysis.denied, accepted.chained)
+    retypable: set[Key] = set().union(*interchangeable(graph, analysis.allowed))
+
+    def problem_at(place: Place) -> Problem:
+        types = graph.types_at[place]
+        models = [Model(each.automaton, marked.get(each.key, EMPTY)) for each in types]
+        return Problem(
+            models=tuple(dict.fromkeys(models)),
+            allowed=union(each.pairs_among(analysis.allowed) for each in types),
+            denied=union(each.pairs_among(denied) for each in types),
+            total=total,
+            locked=union(each.pairs_among(locked) for each in types),
+            retypable=any(each.key in retypable for each in types),
         ).with_implied_locks()
+
+    found = {}
+    for key, parent in analysis.parents.items():
+        element_type = graph.types[key]
+        if element_type.place in found:
+            continue
+        harmful = Goals(element_type.pairs_among(denied), marked[key])
+        if (parent.proved.goals | parent.doubts) & harmful:
+            found[element_type.place] = problem_at(element_type.place)
     return found

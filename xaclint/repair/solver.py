@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import clingo
 
-from xaclint.analysis import graph
-from xaclint.operations.bits import members
+from xaclint.analysis import digraph
+from xaclint.operations.bits import count, is_within, members, only, union
+from xaclint.operations.grid import Pair, Pairs, Vertex
 from xaclint.repair.problem import Problem, Violation
 
 _CHOICE = """
@@ -34,7 +35,7 @@ _WITHDRAWN_IS_DENIED = ":- path(S,A,B), allowed(A,B), not keep(A,B).\n"
 
 
 class Answer(NamedTuple):
-    optima: list[int]
+    optima: list[Pairs]
     """Optimal sets of pairs to keep. None at all when the conflicts ran out."""
     lower_bound: int
     conflicts: int
@@ -51,29 +52,36 @@ def solve(problem: Problem, routes: Sequence[Violation], conflicts: int, optima:
     control = clingo.Control(options)
     control.add("base", [], "".join(_program(problem, routes)))
     control.ground([("base", [])])
-    models: list[int] = []
+    models: list[Pairs] = []
 
     def record(model: clingo.Model) -> None:
-        pairs = ((s.arguments[0].number, s.arguments[1].number) for s in model.symbols(shown=True))
-        models.append(problem.grid.mask(pairs))
+        models.append(problem.grid.mask(map(_pair, model.symbols(shown=True))))
 
     result = control.solve(on_model=record)
     statistics = control.statistics
-    spent = int(statistics["solving"]["solvers"]["conflicts"])
-    bound = int(max(statistics["summary"].get("lower") or [0])) if not result.unsatisfiable else 0
+    bound = 0
     if result.exhausted and models:
-        bound = (problem.allowed & ~models[-1]).bit_count()
-    best = [kept for kept in models if (problem.allowed & ~kept).bit_count() == bound]
+        bound = problem.withdrawn(models[-1]).bit_count()
+    elif not result.unsatisfiable:
+        bound = int(max(statistics["summary"].get("lower") or [0]))
+    best = [kept for kept in models if problem.withdrawn(kept).bit_count() == bound]
+    spent = int(statistics["solving"]["solvers"]["conflicts"])
     return Answer(list(dict.fromkeys(best)), bound, spent)
+
+
+def _pair(atom: clingo.Symbol) -> Pair:
+    source, target = atom.arguments
+    return Vertex(source.number), Vertex(target.number)
 
 
 def program_size(problem: Problem) -> int:
     """Roughly how many constraints the solver would be given."""
     rows = problem.grid.rows(problem.allowed)
-    return sum(
-        slot.bit_count() * sum((rows[vertex] & slot).bit_count() for vertex in members(slot))
-        for slot, _ in problem.slots
-    )
+    size = 0
+    for slot in problem.slots:
+        steps = sum(map(count, digraph.restrict(rows, slot.vertices)))
+        size += slot.vertices.bit_count() * steps
+    return size
 
 
 def _program(problem: Problem, routes: Sequence[Violation]) -> Iterator[str]:
@@ -81,19 +89,31 @@ def _program(problem: Problem, routes: Sequence[Violation]) -> Iterator[str]:
     yield _CHOICE
     yield from (f"allowed({a},{b})." for a, b in grid.pairs(problem.allowed))
     yield from (f"locked({a},{b})." for a, b in grid.pairs(problem.locked))
+    yield from _routes_in_slots(problem)
+    for route in routes:
+        steps_kept = ", ".join(f"keep({a},{b})" for a, b in route.steps)
+        yield f":- {steps_kept}, not keep({route.goal.source},{route.goal.target})."
+
+
+def _routes_in_slots(problem: Problem) -> Iterator[str]:
     decided = problem.allowed | problem.denied
-    closed = problem.total and all(each.pairs | decided == decided for each, _ in problem.models)
-    yield _CLOSED if closed else _PATHS + _WITHDRAWN_IS_DENIED * problem.total
-    allowed, denied = grid.rows(problem.allowed), grid.rows(problem.denied)
-    for number, (slot, marked) in enumerate(problem.slots):
-        steps = graph.restrict(allowed, slot)
-        yield from (f"step({number},{a},{b})." for a, b in graph.edges(steps))
-        if closed:
-            yield from (f"marked({number},{vertex})." for vertex in members(marked))
+    valid = union(model.automaton.pairs for model in problem.models)
+    is_closed = problem.total and is_within(valid, decided)
+    if is_closed:
+        yield _CLOSED
+    elif problem.total:
+        yield _PATHS + _WITHDRAWN_IS_DENIED
+    else:
+        yield _PATHS
+    allowed = problem.grid.rows(problem.allowed)
+    denied = problem.grid.rows(problem.denied)
+    for number, slot in enumerate(problem.slots):
+        steps = digraph.restrict(allowed, slot.vertices)
+        yield from (f"step({number},{a},{b})." for a, b in digraph.edges(steps))
+        if is_closed:
+            yield from (f"marked({number},{vertex})." for vertex in members(slot.marked))
             continue
-        reach = graph.closure(steps)
-        harmless = [row & ~(denied[v] | marked & 1 << v) for v, row in enumerate(reach)]
-        yield from (f"harmless({number},{a},{b})." for a, b in graph.edges(harmless))
-    for (source, target), route, _ in routes:
-        kept = ", ".join(f"keep({a},{b})" for a, b in route)
-        yield f":- {kept}, not keep({source},{target})."
+        for source, reached in digraph.numbered(digraph.closure(steps)):
+            forbidden = denied[source] | (slot.marked & only(source))
+            for target in members(reached & ~forbidden):
+                yield f"harmless({number},{source},{target})."

@@ -1,125 +1,118 @@
-"""Runs a strategy on each element that has a finding."""
+"""Runs a strategy on each place that has a finding."""
 
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.files.diagnostics import Diagnostic, InputError, Related, error
-from xaclint.files.wording import quoted
+from xaclint.operations.grid import Pairs
+from xaclint.operations.names import Place
 from xaclint.operations.sets import Operations, subtract, unite
+from xaclint.operations.table import OperationMask
 from xaclint.policy.permissions import Permissions
+from xaclint.repair.locks import check_locks
 from xaclint.repair.lower_bound import lower_bound
-from xaclint.repair.minimum import Effort, Solution, estimate, minimum
+from xaclint.repair.minimum import SearchBudget, Solution, minimum, without_search
 from xaclint.repair.naive import naive
 from xaclint.repair.options import Options
-from xaclint.repair.problem import Problem, Violation, problems
+from xaclint.repair.problem import Problem, problems
 from xaclint.repair.seal import seal
 from xaclint.repair.setcover import setcover
 from xaclint.repair.tolerance import Tolerance
+
+Method = Literal["minimum", "seal", "setcover", "naive", "greedy"]
+"""A way to withdraw. `greedy` is no strategy of its own, but the start of `minimum`."""
 
 
 class Withdrawal(NamedTuple):
     operations: Operations
     lower_bound: int
-    problems: Mapping[str, Problem]
-    """Those of the first round. Empty if there had to be more rounds."""
+    problems: Mapping[Place, Problem]
+    """The problems that were solved. Empty if there had to be several rounds."""
 
 
-def withdraw(
-    permissions: Permissions,
-    analysis: Analysis,
-    accepted: Tolerance,
-    strategy: str,
-    options: Options,
-) -> Withdrawal:
-    """Raises `InputError` when rules marked `keep` leave no repair.
+class Withdrawer:
+    """Finds the grants to withdraw from one policy. Methods that are tried in turn share work."""
 
-    A withdrawal can mark a type that had no finding when types share a name, and so their rules,
-    or when some findings are accepted. Otherwise one round is enough.
-    """
-    space = analysis.space
-    settles = len(space.types) == len(space.tables) and not accepted.rebuilt
-    solver = cache(_solver(strategy, options))
-    result = Withdrawal({}, 0, {})
-    while found := problems(analysis, accepted, total=permissions.total, locked=permissions.kept):
-        _check_locks(permissions, analysis, found)
-        solutions = {}
-        # The small ones go first, so that the large cannot take all of the effort.
-        ordered = sorted(found.items(), key=lambda item: item[1].allowed.bit_count())
-        for number, (name, problem) in enumerate(ordered, 1):
-            options.progress(f"{strategy}: {name} ({number} of {len(found)})")
-            solutions[name] = solver(problem)
-        withdrawn = {name: found[name].allowed & ~kept for name, (kept, _) in solutions.items()}
-        if result.operations:
-            result = Withdrawal(unite([result.operations, withdrawn]), result.lower_bound, {})
-        else:
-            result = Withdrawal(withdrawn, sum(s.lower_bound for s in solutions.values()), found)
-        if settles or not any(withdrawn.values()):
-            break
-        denied = unite([analysis.denied, withdrawn]) if permissions.total else analysis.denied
-        analysis = Analysis(space, subtract(analysis.allowed, withdrawn), denied)
-    return result
+    def __init__(
+        self, permissions: Permissions, analysis: Analysis, accepted: Tolerance, options: Options
+    ):
+        self._permissions = permissions
+        self._analysis = analysis
+        self._accepted = accepted
+        self._options = options
+        # Many places have the very same problem.
+        self._lower_bound = cache(lower_bound)
+        self._greedy = cache(lambda problem: without_search(problem, self._lower_bound(problem)))
 
+    def withdraw(self, method: Method) -> Withdrawal:
+        """Raises `InputError` when rules marked `keep` leave no repair."""
+        budget = SearchBudget(self._options.effort)
+        solve = cache(lambda problem: self._solve(problem, method, budget))
+        analysis = self._analysis
+        total = latest = self._round(analysis, method, solve)
+        while latest.operations and not self._one_round_is_enough():
+            analysis = self._after(analysis, latest.operations)
+            latest = self._round(analysis, method, solve)
+            if latest.operations:
+                operations = unite([total.operations, latest.operations])
+                total = Withdrawal(operations, total.lower_bound, {})
+        return total
 
-def _solver(strategy: str, options: Options) -> Callable[[Problem], Solution]:
-    effort = Effort(options.effort)
+    def _one_round_is_enough(self) -> bool:
+        """Whether a withdrawal is sure to open no route elsewhere.
 
-    def exact(problem: Problem) -> Solution:
-        return minimum(problem, effort, options.justifications)
+        In a total policy what is withdrawn becomes denied, and marks its type. A type with a
+        finding was marked already, unless that finding's operations are accepted, or it only
+        shares its place with the type that has the finding.
+        """
+        graph = self._analysis.graph
+        return len(graph.types) == len(graph.types_at) and not self._accepted.rebuilt
 
-    def sealed(problem: Problem) -> int:
-        rest = seal(problem)
-        return rest.allowed if rest.is_repaired(rest.allowed) else exact(rest).kept
+    def _after(self, analysis: Analysis, withdrawn: Operations) -> Analysis:
+        denied = analysis.denied
+        if self._permissions.total:
+            denied = unite([denied, withdrawn])
+        return Analysis(analysis.graph, subtract(analysis.allowed, withdrawn), denied)
 
-    if strategy in ("minimum", "estimate"):
-        return exact if strategy == "minimum" else estimate
-    heuristics: dict[str, Callable[[Problem], int]] = {
-        "naive": naive,
-        "setcover": lambda problem: setcover(problem, options.justifications),
-        "seal": sealed,
-    }
-    return lambda problem: Solution(heuristics[strategy](problem), lower_bound(problem))
-
-
-def _check_locks(
-    permissions: Permissions, analysis: Analysis, found: Mapping[str, Problem]
-) -> None:
-    conflicts = [
-        _conflict(permissions, analysis, name, violation)
-        for name, problem in found.items()
-        if problem.locked and (violation := next(problem.violations(problem.locked), None))
-    ]
-    if conflicts:
-        raise InputError(*conflicts)
-
-
-def _conflict(
-    permissions: Permissions, analysis: Analysis, name: str, violation: Violation
-) -> Diagnostic:
-    space = permissions.space
-    table = space.tables[name]
-    source, target = violation.goal
-    if source == target:
-        children = [
-            key for t in space.named[name] for key in space.child_keys(t[0].key, 1 << source)
-        ]
-        nearest = min(
-            (key for key in children if key in analysis.marked), key=analysis.marked.__getitem__
+    def _round(
+        self, analysis: Analysis, method: Method, solve: Callable[[Problem], Solution]
+    ) -> Withdrawal:
+        permissions = self._permissions
+        found = problems(
+            analysis, self._accepted, total=permissions.total, locked=permissions.locked
         )
-        operation = space.types[space.descent(nearest, analysis.marked)[-1]].first(analysis.denied)
-    else:
-        operation = table.step(violation.goal)
-    steps = table.grid.mask(violation.steps)
-    keeps = [(rule, mask) for rule, mask in permissions.grants(name) if rule.keep]
-    direct = [rule for rule, mask in keeps if mask & steps]
-    whole = not steps & ~permissions.kept[name]
-    related = [Related("kept here", rule.span) for rule in (direct if whole else dict(keeps))]
-    deny, default = permissions.denying_rule(operation), permissions.policy.default
-    span = deny.span if deny else default.span if default else related[0].span
-    route = quoted(dict.fromkeys(map(table.step, violation.steps)))
-    message = (
-        f"no repair is left: `{operation}` is bypassed by {route}, which `keep: true` protects"
-    )
-    note = "help: drop a `keep`, or stop denying it (`--strategy grant`)"
-    return error("unrepairable", message, span, note, related=related)._replace(label="denied here")
+        check_locks(permissions, analysis, found)
+        withdrawn = {}
+        bound = 0
+        # The small ones go first, so that the large cannot take all of the effort.
+        places = sorted(found, key=lambda place: found[place].allowed.bit_count())
+        for number, place in enumerate(places, 1):
+            self._options.progress(f"{method}: {place.name} ({number} of {len(found)})")
+            solution = solve(found[place])
+            bound += solution.lower_bound
+            if pairs := found[place].withdrawn(solution.kept):
+                withdrawn[place] = OperationMask(pairs)
+        return Withdrawal(withdrawn, bound, found)
+
+    def _solve(self, problem: Problem, method: Method, budget: SearchBudget) -> Solution:
+        if method == "greedy":
+            return self._greedy(problem)
+        if method == "minimum":
+            return self._minimum(problem, budget)
+        if method == "seal":
+            kept = self._sealed(problem, budget)
+        elif method == "setcover":
+            kept = setcover(problem, self._options.justifications)
+        else:
+            kept = naive(problem)
+        return Solution(kept, self._lower_bound(problem))
+
+    def _minimum(self, problem: Problem, budget: SearchBudget) -> Solution:
+        return minimum(problem, self._greedy(problem), budget, self._options.justifications)
+
+    def _sealed(self, problem: Problem, budget: SearchBudget) -> Pairs:
+        rest = seal(problem)
+        if rest.is_repaired(rest.allowed):
+            return rest.allowed
+        return self._minimum(rest, budget).kept

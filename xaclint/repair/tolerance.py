@@ -1,28 +1,37 @@
 """The bypasses that a repair need not close, because the user has accepted them."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from xaclint.operations.sets import Operations, intersect, subtract, unite
-
-if TYPE_CHECKING:
-    from xaclint.analysis.bypasses import Bypass
-
-_NOTHING: Operations = {}
+from xaclint.analysis.bypasses import Bypass
+from xaclint.operations.sets import NO_OPERATIONS, Operations, intersect, subtract, unite
 
 
 class Tolerance(NamedTuple):
-    chained: Operations = _NOTHING
+    chained: Operations = NO_OPERATIONS
     """Denied operations that steps may go on adding up to."""
-    rebuilt: Operations = _NOTHING
+    rebuilt: Operations = NO_OPERATIONS
     """Denied operations that a changed copy may go on achieving."""
     exact: bool = True
     """False when an open finding shares operations with an accepted one of its kind. The repair
     then closes both, which may be more than is needed."""
 
 
-def tolerance(accepted: Sequence["Bypass"], still_open: Sequence["Bypass"]) -> Tolerance:
-    chained = [unite(b.operations for b in each if b.chains) for each in (accepted, still_open)]
-    rebuilt = [unite(b.operations for b in each if b.rebuilt) for each in (accepted, still_open)]
-    exact = not (intersect(*chained) or intersect(*rebuilt))
-    return Tolerance(subtract(*chained), subtract(*rebuilt), exact)
+def tolerance(accepted: Sequence[Bypass], still_open: Sequence[Bypass]) -> Tolerance:
+    wanted = _by_kind(accepted)
+    refused = _by_kind(still_open)
+    overlap = intersect(wanted.chained, refused.chained) or intersect(
+        wanted.rebuilt, refused.rebuilt
+    )
+    return Tolerance(
+        subtract(wanted.chained, refused.chained),
+        subtract(wanted.rebuilt, refused.rebuilt),
+        exact=not overlap,
+    )
+
+
+def _by_kind(bypasses: Sequence[Bypass]) -> Tolerance:
+    return Tolerance(
+        chained=unite(bypass.operations for bypass in bypasses if bypass.chains),
+        rebuilt=unite(bypass.operations for bypass in bypasses if bypass.rebuilds),
+    )

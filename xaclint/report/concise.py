@@ -2,6 +2,7 @@
 
 from xaclint.project.results import Run
 from xaclint.report.excerpts import SEVERITY_STYLES
+from xaclint.report.messages import describe_all
 from xaclint.report.text import Line, Screen, paint
 
 
@@ -15,6 +16,6 @@ def render(run: Run, screen: Screen) -> str:
             ],
             wrap=False,
         )
-        for each in run.diagnostics
+        for each in describe_all(run.findings)
     )
     return paint(lines, screen)

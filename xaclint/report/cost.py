@@ -4,45 +4,52 @@ from collections.abc import Iterator
 
 from xaclint.files.wording import count, join, quoted
 from xaclint.operations.sets import Operations, size
-from xaclint.operations.space import Space
-from xaclint.project.checking import carrier_warnings
+from xaclint.operations.type_graph import TypeGraph
+from xaclint.patch.proposal import READABLE_LINES, Repair
 from xaclint.project.results import Checked
-from xaclint.repair.fix import READABLE_LINES, Fix
+from xaclint.report.carrier import carrier_message
 
 _MOST_LISTED = 6
 _MOST_WARNINGS = 3
 _FEWEST_FOR_ALARM = 20
 
 
-def describe_fix(checked: Checked, fix: Fix, *, chosen: bool) -> Iterator[str]:
+def describe_repair(checked: Checked, repair: Repair, *, chosen: bool) -> Iterator[str]:
     """Sentences for a summary. `chosen` says that `auto` picked the strategy."""
-    space = checked.permissions.space
-    if fix.strategy == "grant":
+    graph = checked.permissions.graph
+    if repair.strategy == "grant":
+        operations = count(size(repair.granted), "operation")
         yield (
-            f"Repair (grant): this widens access. It allows {count(size(fix.granted), 'operation')}"
-            f" that the policy denied: {in_words(space, fix.granted)}."
+            f"Repair (grant): this widens access. It allows {operations}"
+            f" that the policy denied: {_in_words(graph, repair.granted)}."
         )
         return
-    withdrawn, grants = size(fix.withdrawn), size(checked.permissions.allowed)
+    withdrawn = size(repair.withdrawn)
+    grants = size(checked.permissions.allowed)
     share = f"{withdrawn / grants:.0%}" if 100 * withdrawn >= grants else "under 1%"
     yield (
-        f"Repair ({fix.strategy}): withdraw {withdrawn:,} of {count(grants, 'grant')} ({share}): "
-        f"{in_words(space, fix.withdrawn)}."
+        f"Repair ({repair.strategy}): withdraw {withdrawn:,} of {count(grants, 'grant')} "
+        f"({share}): {_in_words(graph, repair.withdrawn)}."
     )
-    if fix.minimum:
+    if repair.minimum:
         yield "No smaller repair exists."
     else:
-        yield f"Any repair withdraws at least {fix.lower_bound:,}."
-    if chosen and fix.strategy == "seal":
+        yield f"Any repair withdraws at least {repair.lower_bound:,}."
+    if chosen and repair.strategy == "seal":
         yield f"Chose seal because the patch of a minimum repair would pass {READABLE_LINES} lines."
     if withdrawn >= _FEWEST_FOR_ALARM and 3 * withdrawn > grants:
         yield _dearest_rule(checked, "most" if 2 * withdrawn > grants else "much")
-    warnings = carrier_warnings(fix.permissions, fix.analysis)
-    if warnings:
-        yield f"{count(len(warnings), 'carries-denied warning')} will remain:"
-        yield from (f"- {warning.message}" for warning in warnings[:_MOST_WARNINGS])
-    if len(warnings) > _MOST_WARNINGS:
-        yield f"- and {len(warnings) - _MOST_WARNINGS:,} more"
+    yield from _remaining_warnings(repair)
+
+
+def _remaining_warnings(repair: Repair) -> Iterator[str]:
+    carriers = repair.carriers
+    if carriers:
+        yield f"{count(len(carriers), 'carries-denied warning')} will remain:"
+    for carrier in carriers[:_MOST_WARNINGS]:
+        yield f"- {carrier_message(repair.permissions.graph, carrier)}"
+    if len(carriers) > _MOST_WARNINGS:
+        yield f"- and {len(carriers) - _MOST_WARNINGS:,} more"
 
 
 def _dearest_rule(checked: Checked, amount: str) -> str:
@@ -57,12 +64,12 @@ def _dearest_rule(checked: Checked, amount: str) -> str:
     )
 
 
-def in_words(space: Space, operations: Operations) -> str:
+def _in_words(graph: TypeGraph, operations: Operations) -> str:
     if size(operations) <= _MOST_LISTED:
-        return quoted(space.each(operations))
-    counts = {
-        verb: size({name: m & space.tables[name].of_verb(verb) for name, m in operations.items()})
-        for verb in ("delete", "replace", "insert", "edit", "set")
-    }
-    verbs = join([count(number, verb) for verb, number in counts.items() if number])
-    return f"{verbs} in {quoted(sorted(operations), most=3)}"
+        return quoted(graph.each(operations))
+    parts = []
+    for verb in ("delete", "replace", "insert", "edit", "set"):
+        if number := size(graph.with_verb(operations, verb)):
+            parts.append(count(number, verb))
+    elements = sorted({place.name for place in operations})
+    return f"{join(parts)} in {quoted(elements, most=3)}"

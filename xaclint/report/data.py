@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from xaclint.files.diagnostics import Diagnostic
 from xaclint.files.source import Span
 from xaclint.operations.sets import size
-from xaclint.project.results import Checked, Run
+from xaclint.project.results import Checked, Finding, Run
 from xaclint.report.json_types import (
     CheckReport,
     Counts,
@@ -18,11 +18,12 @@ from xaclint.report.json_types import (
     RepairReport,
     StepData,
 )
+from xaclint.report.messages import describe_all
 from xaclint.report.text import Screen
 
 if TYPE_CHECKING:
-    from xaclint.analysis.explanation import Explanation
-    from xaclint.project.repairing import Repaired
+    from xaclint.attack.explanation import Explanation
+    from xaclint.project.repairing import Outcome
     from xaclint.schema.validation import Validity
 
 VERSION = 1
@@ -40,7 +41,7 @@ def render(run: Run, screen: Screen) -> str:
 def check_data(run: Run) -> CheckReport:
     return {
         "version": VERSION,
-        "diagnostics": [_diagnostic(each) for each in run.diagnostics],
+        "diagnostics": list(map(_diagnostic, describe_all(run.findings))),
         "policies": [
             {
                 "path": source.name,
@@ -58,7 +59,7 @@ def _counts(checked: Checked | None) -> Counts:
         return Counts(valid=0, allowed=0, denied=0, bypassed=0, undecided=0, implied=0)
     analysis = checked.analysis
     return Counts(
-        valid=analysis.space.size,
+        valid=size(analysis.graph.valid),
         allowed=size(analysis.allowed),
         denied=size(analysis.denied),
         bypassed=size(analysis.bypassed),
@@ -89,52 +90,66 @@ def _location(span: Span) -> LocationData:
 
 
 def repair_data(
-    results: Iterable["Repaired"], faults: Iterable[Diagnostic], strategy: str
+    outcomes: Iterable["Outcome"], errors: Iterable[Finding], strategy: str
 ) -> RepairReport:
     return {
         "version": VERSION,
-        "policies": [_repair(each, strategy) for each in results if not each.faults],
-        "diagnostics": [_diagnostic(each) for each in faults],
+        "policies": [_repair(each, strategy) for each in outcomes if not each.faults],
+        "diagnostics": list(map(_diagnostic, describe_all(errors))),
     }
 
 
-def _repair(result: "Repaired", strategy: str) -> RepairData:
+def _repair(outcome: "Outcome", strategy: str) -> RepairData:
     from xaclint.patch.diff import display_diff
 
-    source, fix = result.checked.source, result.fix
-    return {
-        "path": source.name,
-        "strategy": fix.strategy if fix else strategy.replace("auto", "minimum"),
-        "withdrawn": size(fix.withdrawn) if fix else 0,
-        "granted": size(fix.granted) if fix else 0,
-        "lower_bound": fix.lower_bound if fix else 0,
-        "minimum": fix.minimum if fix else True,
-        "patch": display_diff(fix.patch) if fix else "",
-    }
+    path, repair = outcome.checked.source.name, outcome.repair
+    if repair is None:
+        strategy = strategy.replace("auto", "minimum")
+        return RepairData(
+            path=path,
+            strategy=strategy,
+            withdrawn=0,
+            granted=0,
+            lower_bound=0,
+            minimum=True,
+            patch="",
+        )
+    return RepairData(
+        path=path,
+        strategy=repair.strategy,
+        withdrawn=size(repair.withdrawn),
+        granted=size(repair.granted),
+        lower_bound=repair.lower_bound,
+        minimum=repair.minimum,
+        patch=display_diff(repair.patch),
+    )
 
 
 def explain_data(explanation: "Explanation", validity: "Validity | None" = None) -> ExplainReport:
-    from xaclint.analysis.messages import grant_span
     from xaclint.attack.tree import serialize
+    from xaclint.report.phrases import ruling_span
+    from xaclint.report.why_not import why_not
 
-    permissions, operation, verdict, attack, why_not = explanation
-    steps: list[StepData] = [
-        {
-            "operation": str(step.operation),
-            "xpath": step.xpath(before),
-            "rule": _location(grant_span(permissions, step.operation)),
-            "document": serialize(after),
-        }
-        for step, before, after in (attack.moves if attack else ())
-    ]
-    return {
+    report: ExplainReport = {
         "version": VERSION,
-        "operation": str(operation),
-        "verdict": verdict,
-        "reason": why_not or None,
-        "before": serialize(attack.before) if attack else None,
-        "after": serialize(attack.after) if attack else None,
-        "steps": steps,
+        "operation": str(explanation.operation),
+        "verdict": explanation.verdict,
+        "reason": why_not(explanation),
+        "before": None,
+        "after": None,
+        "steps": [],
         "valid": validity.valid if validity else None,
         "invalid_reason": validity.reason if validity else None,
     }
+    if attack := explanation.attack:
+        report["before"] = serialize(attack.before)
+        report["after"] = serialize(attack.after)
+        for move in attack.moves:
+            step = StepData(
+                operation=str(move.update.operation),
+                xpath=move.update.xpath(move.before),
+                rule=_location(ruling_span(explanation.permissions, move.update.step)),
+                document=serialize(move.after),
+            )
+            report["steps"].append(step)
+    return report

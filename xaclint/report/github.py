@@ -3,16 +3,18 @@
 from xaclint.files.source import Span
 from xaclint.project.results import Run
 from xaclint.report.identity import full_text, hosted_path, repository_path
+from xaclint.report.messages import describe_all
 from xaclint.report.text import Screen, visible
 
 _LONGEST_MESSAGE = 4000
 
 
 def render(run: Run, screen: Screen) -> str:
-    lines = [_command(d.severity, d.span, d.code, full_text(d)) for d in run.diagnostics]
+    diagnostics = describe_all(run.findings)
+    lines = [_command(d.severity, d.span, d.code, full_text(d)) for d in diagnostics]
     # A pull request shows annotations only in the files that it changes, which may be just the
     # schema. Notices have a quota of their own, so these crowd out no error.
-    for diagnostic in run.diagnostics:
+    for diagnostic in diagnostics:
         source = diagnostic.span.source
         for related in diagnostic.related:
             if related.span.source.path != source.path and repository_path(related.span):

@@ -3,13 +3,14 @@
 from xaclint.project.results import Run
 from xaclint.report.data import dumps
 from xaclint.report.identity import fingerprints, hosted_path
+from xaclint.report.messages import describe_all
 from xaclint.report.text import Screen
 
 _SEVERITIES = {"error": "critical", "warning": "minor"}
 
 
 def render(run: Run, screen: Screen) -> str:
-    diagnostics = run.diagnostics
+    diagnostics = describe_all(run.findings)
     return dumps(
         [
             {

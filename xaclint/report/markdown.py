@@ -10,6 +10,7 @@ from xaclint.patch.diff import display_diff
 from xaclint.project.results import Checked, Finding, Run
 from xaclint.report.attack import changes
 from xaclint.report.mermaid import mermaid
+from xaclint.report.messages import describe
 from xaclint.report.picture import route_picture
 from xaclint.report.summary import closing, policy_sentences, repair_sentences
 from xaclint.report.text import Screen, visible
@@ -40,7 +41,8 @@ def _fitting(sections: Iterator[str], room: int) -> list[str]:
 
 
 def _finding(finding: Finding, *, attack: bool) -> str:
-    diagnostic, bypass, checked = finding
+    diagnostic = describe(finding)
+    bypass, checked = finding.bypass, finding.checked
     place = _escape(str(diagnostic.span.location))
     parts = [
         f"### {diagnostic.severity}: `{diagnostic.code}` at {place}",
@@ -51,22 +53,25 @@ def _finding(finding: Finding, *, attack: bool) -> str:
     if items:
         parts.append("\n".join(f"- {item}" for item in items))
     if attack and bypass and checked:
-        parts.append(_block("mermaid", mermaid(route_picture(checked.analysis, bypass.example))))
-        parts += _attack(checked, bypass) if bypass.code != "possible-bypass" else []
+        parts.append(
+            _block("mermaid", mermaid(route_picture(checked.analysis.graph, bypass.example)))
+        )
+        if bypass.code != "possible-bypass":
+            parts += _attack(checked, bypass)
     return "\n\n".join(parts)
 
 
 def _attack(checked: Checked, bypass: Bypass) -> list[str]:
-    operation, route, _ = bypass.example
+    denied, route = bypass.example.step, bypass.example.route
     try:
-        attack = build_attack(checked.permissions.space, operation, route)
+        attack = build_attack(checked.analysis.graph, denied, route)
     except InputError as fault:
         return [_prose(f"No example: {fault.diagnostics[0].message}.")]
     rows = []
     for number, (step, before, after) in enumerate(attack.moves, 1):
         rows += [f"@@ step {number}: {step.operation} at {step.xpath(before)} @@"]
         rows += changes(before, after)
-    rows += [f"@@ the same result as the denied {operation} @@"]
+    rows += [f"@@ the same result as the denied {denied} @@"]
     return [_block("diff", "\n".join([*rows, *changes(attack.before, attack.after)]))]
 
 
@@ -75,8 +80,8 @@ def _policy(checked: Checked) -> str:
     if not sentences:
         return ""
     parts = [f"### {_escape(checked.source.name)}", *map(_prose, sentences)]
-    if checked.fix:
-        parts.append(_block("diff", display_diff(checked.fix.patch)))
+    if checked.suggestion:
+        parts.append(_block("diff", display_diff(checked.suggestion.patch)))
     return "\n\n".join(parts)
 
 

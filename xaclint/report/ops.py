@@ -1,47 +1,61 @@
-"""Every valid operation with its permission and verdict, sorted, a few thousand lines at a time."""
+"""Every valid operation with its status and verdict, sorted, a few thousand lines at a time."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.operations.bits import members
-from xaclint.operations.sets import Table
+from xaclint.operations.bits import EMPTY, members
+from xaclint.operations.grid import Grid, Vertices
+from xaclint.operations.names import ElementName, Place
+from xaclint.operations.table import OperationMask
 
 
-def render(analysis: Analysis, names: Iterable[str]) -> Iterator[str]:
+class _Replaces(NamedTuple):
+    """Some replaces of one child in one element, whose lines all end alike."""
+
+    grid: Grid
+    replacements: Vertices
+    ending: str
+
+
+def render(analysis: Analysis, names: Iterable[ElementName]) -> Iterator[str]:
     """Replaces are nearly all of the lines, so only they wait to be spelled, by their child."""
     lines: list[str] = []
-    replaces: dict[str, list[tuple[Table, int, str]]] = defaultdict(list)
+    replaces: dict[str, list[_Replaces]] = defaultdict(list)
     for name in names:
-        table = analysis.space.tables[name]
+        table = analysis.graph.tables[name]
         grid = table.grid
-        among_children = table.of_verb("replace")
-        for mask, ending in _classes(analysis, table):
-            lines += (f"{each}{ending}" for each in table.operations(mask & ~among_children))
-            for child, row in zip(grid.names, grid.rows(mask & among_children), strict=True):
-                if row:
-                    replaces[child].append((table, row, f" in {name}{ending}"))
+        every_replace = table.of_verb("replace")
+        for mask, columns in _classes(analysis, name):
+            lines += [f"{each}{columns}" for each in table.operations(mask & ~every_replace)]
+            for child, targets in grid.filled_rows(table.pairs(mask & every_replace)):
+                replaces[grid.names[child]].append(_Replaces(grid, targets, f" in {name}{columns}"))
     lines.sort()
     yield "".join(line for line in lines if line < "replace")
-    for child in sorted(replaces):
-        start = f"replace {child} with "
-        rows = replaces[child]
-        yield "".join(
-            sorted(
-                start + t.grid.names[v] + ending for t, row, ending in rows for v in members(row)
-            )
-        )
+    for child_name in sorted(replaces):
+        yield "".join(sorted(_replace_lines(child_name, replaces[child_name])))
     yield "".join(line for line in lines if line > "replace")
 
 
-def _classes(analysis: Analysis, table: Table) -> Iterator[tuple[int, str]]:
-    allowed, denied, yes, maybe = (
-        operations.get(table.name, 0)
-        for operations in (analysis.allowed, analysis.denied, analysis.achieved, analysis.possible)
-    )
-    permissions = {"allow": allowed, "deny": denied, "unset": table.valid & ~(allowed | denied)}
-    verdicts = {"yes": yes, "maybe": maybe, "no": table.valid & ~(yes | maybe)}
-    for permission, permitted in permissions.items():
-        for verdict, judged in verdicts.items():
-            if mask := permitted & judged:
-                yield mask, f"\t{permission}\t{verdict}\n"
+def _replace_lines(child: str, groups: list[_Replaces]) -> Iterator[str]:
+    start = f"replace {child} with "
+    for grid, replacements, ending in groups:
+        for vertex in members(replacements):
+            yield start + grid.names[vertex] + ending
+
+
+def _classes(analysis: Analysis, name: ElementName) -> Iterator[tuple[OperationMask, str]]:
+    """An element's operations, in sets whose lines have the same further columns."""
+    place = Place(name)
+    valid = analysis.graph.valid.get(place, EMPTY)
+    allowed = analysis.allowed.get(place, EMPTY)
+    denied = analysis.denied.get(place, EMPTY)
+    yes = analysis.achieved.get(place, EMPTY)
+    maybe = analysis.possible.get(place, EMPTY)
+    statuses = {"allow": allowed, "deny": denied, "unset": valid & ~(allowed | denied)}
+    verdicts = {"yes": yes, "maybe": maybe, "no": valid & ~(yes | maybe)}
+    for status, with_status in statuses.items():
+        for verdict, with_verdict in verdicts.items():
+            if mask := with_status & with_verdict:
+                yield mask, f"\t{status}\t{verdict}\n"

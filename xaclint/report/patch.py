@@ -30,9 +30,8 @@ def render(run: Run, screen: Screen) -> bytes:
 
 def _diff(checked: Checked) -> bytes | None:
     """The diff of a policy's repair, or None if it needs none. Raises `InputError`."""
-    suggestion = checked.suggestion
-    if isinstance(suggestion, InputError):
-        raise suggestion
-    if suggestion is None:
+    if checked.unrepairable:
+        raise checked.unrepairable
+    if checked.suggestion is None:
         return None
-    return unified_diff(suggestion.patch)
+    return unified_diff(checked.suggestion.patch)

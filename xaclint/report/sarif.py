@@ -12,6 +12,7 @@ from xaclint.project.codes import CODES, Code
 from xaclint.project.results import Checked, Run
 from xaclint.report.data import dumps
 from xaclint.report.identity import fingerprints, full_text, repository_path
+from xaclint.report.messages import describe_all
 from xaclint.report.text import Screen, visible
 from xaclint.version import __version__
 
@@ -24,9 +25,11 @@ _SCHEMA = (
 def render(run: Run, screen: Screen) -> str:
     fixes = {checked: _fixes(checked) for checked in run.checked}
     results = []
-    for finding, fingerprint in zip(run.findings, fingerprints(run.diagnostics), strict=True):
-        result = _result(finding.diagnostic, fingerprint)
-        if finding.checked and fixes[finding.checked]:
+    diagnostics = describe_all(run.findings)
+    described = zip(run.findings, diagnostics, fingerprints(diagnostics), strict=True)
+    for finding, diagnostic, fingerprint in described:
+        result = _result(diagnostic, fingerprint)
+        if finding.bypass and finding.checked and fixes[finding.checked]:
             result["fixes"] = fixes[finding.checked]
         results.append(result)
     rules = [_rule(code) for code in CODES.values()]
@@ -68,11 +71,13 @@ def _result(diagnostic: Diagnostic, fingerprint: str) -> Json:
 
 
 def _fixes(checked: Checked) -> list[Json]:
-    if checked.fix is None:
+    if checked.suggestion is None:
         return []
-    replacements = _replacements(checked.fix.patch)
+    replacements = _replacements(checked.suggestion.patch)
     change = {"artifactLocation": _artifact(checked.source.span()), "replacements": replacements}
-    description = _message(f"Close every route in this policy ({checked.fix.strategy} repair)")
+    description = _message(
+        f"Close every route in this policy ({checked.suggestion.strategy} repair)"
+    )
     return [{"description": description, "artifactChanges": [change]}]
 
 

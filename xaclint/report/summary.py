@@ -3,7 +3,6 @@
 import shlex
 from collections.abc import Iterator
 
-from xaclint.files.diagnostics import InputError
 from xaclint.files.wording import count, join, quoted
 from xaclint.operations.sets import size
 from xaclint.project.results import Checked, Run
@@ -26,14 +25,13 @@ def policy_sentences(checked: Checked) -> list[str]:
 
 
 def repair_sentences(checked: Checked) -> list[str]:
-    suggestion = checked.suggestion
-    if isinstance(suggestion, InputError):
-        return [f"Not repairable: {each.message}." for each in suggestion.diagnostics]
-    if suggestion is None:
+    if checked.unrepairable:
+        return [f"Not repairable: {each.message}." for each in checked.unrepairable.diagnostics]
+    if checked.suggestion is None:
         return []
-    from xaclint.report.cost import describe_fix
+    from xaclint.report.cost import describe_repair
 
-    return list(describe_fix(checked, suggestion, chosen=True))
+    return list(describe_repair(checked, checked.suggestion, chosen=True))
 
 
 def closing(run: Run) -> Iterator[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from xaclint.files.diagnostics import Diagnostic
 from xaclint.files.wording import quoted
 from xaclint.project.results import Checked, Finding, Run
+from xaclint.report.messages import describe
 from xaclint.report.summary import closing, policy_sentences, repair_sentences
 from xaclint.report.text import Line, Screen, command_lines, diff_lines, marked_up, paint, prose
 
@@ -37,12 +38,13 @@ def _diagnostics(diagnostics: Iterable[Diagnostic], screen: Screen) -> Iterator[
 
 def _with_fix(finding: Finding) -> Diagnostic:
     """Names the steps of the route shown that the suggested repair withdraws."""
-    diagnostic, bypass, checked = finding
-    if not (bypass and checked and checked.fix):
+    diagnostic = describe(finding)
+    bypass, checked = finding.bypass, finding.checked
+    if not (bypass and checked and checked.suggestion):
         return diagnostic
-    space, route = checked.permissions.space, bypass.example.route
-    steps = dict.fromkeys(map(space.types[route.parent].table.step, route.steps))
-    withdrawn = [step for step in steps if space.holds(checked.fix.withdrawn, step)]
+    graph, route = checked.analysis.graph, bypass.example.route
+    steps = dict.fromkeys(map(graph.types[route.parent].step, route.steps))
+    withdrawn = [step for step in steps if graph.holds(checked.suggestion.withdrawn, step)]
     if not withdrawn:
         return diagnostic
     *notes, command = diagnostic.notes
@@ -55,10 +57,10 @@ def _policy(checked: Checked, width: int | None) -> Iterator[Line]:
     name = checked.source.name
     yield Line([(f"{name}: ", "bold"), *marked_up(" ".join(sentences))])
     yield from (prose(f"  {text}") for text in repair_sentences(checked))
-    if checked.fix:
+    if checked.suggestion:
         from xaclint.patch.diff import display_diff
 
-        rows = display_diff(checked.fix.patch).removesuffix("\n").split("\n")
+        rows = display_diff(checked.suggestion.patch).removesuffix("\n").split("\n")
         command = f"xaclint repair {shlex.quote(name)}"
         if len(rows) <= _LONGEST_PATCH:
             yield Line()

@@ -9,7 +9,7 @@ from lxml import etree
 from xaclint.files.access import Access
 from xaclint.files.diagnostics import InputError
 from xaclint.files.resolve import Resolver
-from xaclint.operations.space import Grammar
+from xaclint.operations.grammar import Grammar
 from xaclint.schema.xsd.reader import read_xsd
 
 XS = "http://www.w3.org/2001/XMLSchema"
@@ -67,8 +67,8 @@ def derived(name, base, content="", how="extension", more=""):
 
 
 def operations(schema, within=None):
-    space = Grammar(schema).space()
-    return {str(op) for op in space.each(space.valid) if within in (None, op.element)}
+    graph = Grammar(schema).graph()
+    return {str(step) for step in graph.each(graph.valid) if within in (None, step.place.name)}
 
 
 def children(schema):

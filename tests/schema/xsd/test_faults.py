@@ -16,7 +16,7 @@ from tests.schema.xsd.helpers import (
     write,
 )
 from xaclint.files.diagnostics import InputError
-from xaclint.operations.space import Grammar
+from xaclint.operations.grammar import Grammar
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ def test_damaged_schemas_load_or_are_refused():
     for seed in range(30):
         write(damaged(seed))
         try:
-            Grammar(load()).space()
+            Grammar(load()).graph()
             outcomes.add("read")
         except InputError as fault:
             assert not re.search(r"0x\w{6}|<class", str(fault))

@@ -1,0 +1,96 @@
+"""The two things that steps on one element's children can add up to."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from xaclint.operations.bits import EMPTY, mask_of, members
+from xaclint.operations.grid import Grid, Pair, Pairs, Vertex, Vertices
+from xaclint.operations.names import Key
+from xaclint.operations.sets import Operations, unite
+from xaclint.operations.table import OperationMask
+from xaclint.operations.type_graph import TypeGraph
+
+
+class Chain(NamedTuple):
+    """To give the result of one insert, delete or replace by other steps."""
+
+    source: Vertex
+    target: Vertex
+
+
+class Rebuild(NamedTuple):
+    """To take a child out and put a changed copy back, which imitates any operation inside it."""
+
+    child: Vertex
+
+    @property
+    def source(self) -> Vertex:
+        return self.child
+
+    @property
+    def target(self) -> Vertex:
+        return self.child
+
+
+Goal = Chain | Rebuild
+"""In the graph of allowed steps, a route to either kind leads from its `source` to its `target`."""
+
+
+def goal_between(source: Vertex, target: Vertex) -> Goal:
+    if source == target:
+        return Rebuild(source)
+    return Chain(source, target)
+
+
+def ends(goal: Goal) -> Pair:
+    return goal.source, goal.target
+
+
+class Goals(NamedTuple):
+    """A set of goals in one parent."""
+
+    chains: Pairs = EMPTY
+    rebuilds: Vertices = EMPTY
+
+    def __bool__(self) -> bool:
+        return bool(self.chains or self.rebuilds)
+
+    def __and__(self, other: "Goals") -> "Goals":
+        return Goals(self.chains & other.chains, self.rebuilds & other.rebuilds)
+
+    def __or__(self, other: "Goals") -> "Goals":
+        return Goals(self.chains | other.chains, self.rebuilds | other.rebuilds)
+
+    def __sub__(self, other: "Goals") -> "Goals":
+        return Goals(self.chains & ~other.chains, self.rebuilds & ~other.rebuilds)
+
+    def each_chain(self, grid: Grid) -> Iterator[Goal]:
+        return (Chain(*pair) for pair in grid.pairs(self.chains))
+
+    def each_rebuild(self) -> Iterator[Goal]:
+        return map(Rebuild, members(self.rebuilds))
+
+    def each(self, grid: Grid) -> Iterator[Goal]:
+        yield from self.each_chain(grid)
+        yield from self.each_rebuild()
+
+
+def goals_of(grid: Grid, goals: Iterable[Goal]) -> Goals:
+    chains = []
+    rebuilds = []
+    for goal in goals:
+        if isinstance(goal, Rebuild):
+            rebuilds.append(goal.child)
+        else:
+            chains.append(goal)
+    return Goals(grid.mask(chains), mask_of(rebuilds))
+
+
+def operations_reached(graph: TypeGraph, goals: Mapping[Key, Goals]) -> Operations:
+    """The operations that reaching these goals, each in its parent, imitates."""
+    rebuilt = graph.below_children({key: each.rebuilds for key, each in goals.items()})
+    reached: list[Operations] = [graph.operations_on(rebuilt)]
+    for key, each in goals.items():
+        if each.chains:
+            reached.append({graph.types[key].place: OperationMask(each.chains)})
+    return unite(reached)

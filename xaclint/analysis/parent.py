@@ -1,0 +1,38 @@
+"""What the steps that are allowed in one element type can do to its children."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from xaclint.analysis.bounds import Proved, bounds
+from xaclint.analysis.decide import decide
+from xaclint.analysis.goals import Goal, Goals
+from xaclint.analysis.question import Walk
+from xaclint.operations.automaton import Automaton
+from xaclint.operations.grid import Pairs
+
+
+class ParentAnalysis(NamedTuple):
+    automaton: Automaton
+    allowed: Pairs
+    proved: Proved = Proved()
+    doubts: Goals = Goals()
+    """The goals that are neither proved nor refuted."""
+    walks: Mapping[Goal, Walk] = {}
+    """The proofs of what no single slot shows."""
+
+    def settled(self, *doubts: Goals) -> "ParentAnalysis":
+        """Tries to prove or refute `doubts`, the most urgent first.
+
+        Any other doubt is discarded, so pass every one that can affect a verdict.
+        """
+        if not any(doubts):
+            return self._replace(doubts=Goals())
+        decision = decide(self.automaton, self.allowed, doubts)
+        proved = self.proved | decision.proved
+        return self._replace(proved=proved, doubts=decision.undecided, walks=decision.walks)
+
+
+def bounded(automaton: Automaton, allowed: Pairs) -> ParentAnalysis:
+    """What the bounds alone say of these steps."""
+    found = bounds(automaton, allowed)
+    return ParentAnalysis(automaton, allowed, found.proved, found.doubts)

@@ -1,0 +1,64 @@
+"""A carrier as a diagnostic, with an example of what the step can carry."""
+
+from xaclint.analysis.carriers import Carrier
+from xaclint.attack.build import build_holder
+from xaclint.attack.tree import serialize
+from xaclint.files.diagnostics import Diagnostic, InputError, Related, warning
+from xaclint.files.wording import a
+from xaclint.operations.type_graph import TypeGraph
+from xaclint.policy.permissions import Permissions
+from xaclint.report.phrases import descent_path, reason_notes, ruling_span
+
+_LONGEST_EXAMPLE = 400
+
+
+def describe_carrier(permissions: Permissions, carrier: Carrier) -> Diagnostic:
+    graph = permissions.graph
+    notes = reason_notes(carrier.rule)
+    related = [Related(f"allows `{carrier.step}`", ruling_span(permissions, carrier.step))]
+    if carrier.step.operation.verb == "set":
+        related.append(Related("may be nil", graph.types[carrier.descent[0]].element.span))
+    elif carrier.descent:
+        notes += _example_notes(graph, carrier)
+    notes.append("note: this imitates no single denied step, so it is not a bypass")
+    span = permissions.policy.span_of(carrier.rule)
+    found = warning(
+        "carries-denied", carrier_message(graph, carrier), span, *notes, related=related
+    )
+    return found._replace(label="denied here")
+
+
+def carrier_message(graph: TypeGraph, carrier: Carrier) -> str:
+    return f"`{carrier.denied}` is denied, but `{carrier.step}` {_effect(graph, carrier)}"
+
+
+def _effect(graph: TypeGraph, carrier: Carrier) -> str:
+    denied = carrier.denied.operation
+    if not carrier.descent:
+        moves = "brings in" if carrier.brings else "takes away"
+        return f"{moves} {a(denied.name)} all the same"
+    child = graph.names[carrier.descent[0]]
+    if carrier.step.operation.verb == "set":
+        return f"stands for emptying the `{child}`, with all that it holds"
+    if not carrier.brings:
+        return f"can take away {a(child)} that holds {a(denied.name)}"
+    if denied.verb == "edit":
+        holding, preposition = "holds any text", "in"
+    elif denied.verb == "set":
+        holding, preposition = f"has any `{denied.name}`", "on"
+    else:
+        holding, preposition = f"holds {a(denied.replacement or denied.name)}", "in"
+    if denied.element != child:
+        holding += f" {preposition} {a(denied.element)}"
+    return f"can bring in {a(child)} that already {holding}"
+
+
+def _example_notes(graph: TypeGraph, carrier: Carrier) -> list[str]:
+    try:
+        holder = build_holder(graph, carrier.descent, carrier.denied)
+    except InputError:
+        return []
+    text = serialize(holder.after if carrier.brings else holder.before)
+    if len(text) > _LONGEST_EXAMPLE:
+        text = descent_path(graph, carrier.descent)
+    return [f"example: {text}"]

@@ -1,0 +1,33 @@
+"""The formats of `check`. Each one's module is imported only when it is asked for."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from xaclint.project.results import Run
+    from xaclint.report.text import Screen
+
+FORMATS = ("terminal", "concise", "json", "github", "sarif", "gitlab", "markdown", "diff")
+SHOW_REPAIRS = frozenset(["terminal", "sarif", "markdown", "diff"])
+
+
+def renderer(name: str) -> "Callable[[Run, Screen], str | bytes]":
+    render: Callable[[Run, Screen], str | bytes]
+    match name:
+        case "terminal":
+            from xaclint.report.terminal import render
+        case "concise":
+            from xaclint.report.concise import render
+        case "json":
+            from xaclint.report.data import render
+        case "github":
+            from xaclint.report.github import render
+        case "sarif":
+            from xaclint.report.sarif import render
+        case "gitlab":
+            from xaclint.report.gitlab import render
+        case "markdown":
+            from xaclint.report.markdown import render
+        case "diff":
+            from xaclint.report.patch import render
+    return render
