@@ -42,7 +42,7 @@ def check(
 def repair(
     paths: Paths = ".",
     *,
-    strategy: Strategy = _USUAL.strategy,
+    strategy: Strategy | None = None,
     justifications: int = _USUAL.justifications,
     effort: int = _USUAL.effort,
     write: bool = False,
@@ -57,17 +57,16 @@ def repair(
     from xaclint.project.repairing import blocking, repair_all
     from xaclint.report.data import repair_data
 
-    if strategy not in STRATEGIES:
+    if strategy is not None and strategy not in STRATEGIES:
         raise UsageError(f"`strategy` must be one of {', '.join(STRATEGIES)}")
     if justifications < 1 or effort < 0:
         raise UsageError("`justifications` must be 1 or more, and `effort` 0 or more")
     workspace = _workspace(paths, catalogs, allow_paths, cache)
     accepted = read_baseline(Path(baseline), workspace.working_folder) if baseline else None
     run = checking.check(workspace, accepted, scanned_schemas=False)
-    results = list(
-        repair_all(workspace, run, Options(strategy, justifications, effort), write=write)
-    )
-    return repair_data(results, blocking(run, results), strategy)
+    options = Options(justifications=justifications, effort=effort)
+    results = list(repair_all(workspace, run, options, strategy=strategy, write=write))
+    return repair_data(results, blocking(run, results))
 
 
 def explain(

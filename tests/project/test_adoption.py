@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import xaclint
 from tests.oracle import generate
 from tests.support import FIXTURES, case, diagnostics, found, leaves, run, verdicts, write
 
@@ -211,6 +212,8 @@ def test_severities(here, level, code, strict):
         ('[severities]\ncarries = "off"', 2, "unknown code"),
         ('[severities]\ncarries-denied = "loud"', 2, "must be"),
         ('[severities]\nunknown-name = "off"', 2, "stays an error"),
+        ('strategy = "grant"', 1, "`strategy` must be `auto`"),
+        ("strategy = []", 1, "`strategy` must be `auto`"),
         ("\n\nexclude = [,", 3, "not valid TOML"),
     ],
 )
@@ -221,3 +224,20 @@ def test_bad_settings_stop_the_run(here, text, line, words):
     assert result.code == 2
     assert words in result.err
     assert f".xaclint.toml:{line}:" in result.err
+
+
+def test_each_policy_is_repaired_by_the_strategy_of_its_settings_unless_one_is_asked_for(here):
+    def strategies(report):
+        return [policy["strategy"] for policy in report["policies"]]
+
+    case(DTD, LEAK, "one")
+    case(DTD, LEAK, "two")
+    write("two/.xaclint.toml", 'strategy = "seal"')
+    assert strategies(run("repair", "--format", "json").json) == ["minimum", "seal"]
+    assert strategies(xaclint.repair()) == ["minimum", "seal"]
+    assert strategies(xaclint.repair(strategy="naive")) == ["naive", "naive"]
+    asked = run("repair", "--format", "json", "--strategy", "auto")
+    assert strategies(asked.json) == ["minimum", "minimum"]
+    for shown in (run("check", "two").out, run("repair", "two").err):
+        assert "Repair (seal)" in shown
+        assert "Chose seal" not in shown

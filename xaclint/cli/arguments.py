@@ -95,8 +95,8 @@ def _repair(command: argparse.ArgumentParser) -> None:
     _format(command, "diff", "json")
     add, usual = command.add_argument, Options()
     add("--write", action="store_true", help="change the policies instead of printing a patch")
-    text = "default: auto, which is minimum unless its patch is long and seal's is shorter"
-    add("--strategy", choices=STRATEGIES, default=usual.strategy, help=text)
+    text = "default: the `strategy` setting, or else auto, which chooses among the others"
+    add("--strategy", choices=STRATEGIES, help=text)
     text = "routes that setcover keeps for each bypass (default: %(default)s)"
     add("--justifications", type=_positive, default=usual.justifications, metavar="N", help=text)
     text = "how hard minimum tries; 0 skips the search (default: %(default)s)"

@@ -31,7 +31,7 @@ def check(options: Namespace) -> bool:
         baseline = read_baseline(options.baseline, options.working_folder)
     with progress():
         run = checking.check(opened, baseline)
-        _prepare(run, [options.format, *(name for name, _ in options.report)])
+        _prepare(opened, run, [options.format, *(name for name, _ in options.report)])
         report = renderer(options.format)(run, screen(sys.stdout, options.color))
         files = [(path, renderer(name)(run, Screen())) for name, path in options.report]
     for path, text in files:
@@ -44,12 +44,12 @@ def check(options: Namespace) -> bool:
     return options.exit_zero or not (run.count("error") or (options.strict and run.findings))
 
 
-def _prepare(run: Run, formats: list[str]) -> None:
+def _prepare(opened: Workspace, run: Run, formats: list[str]) -> None:
     """Finding a repair costs more than the check, so it is done only if it will be shown."""
     if SHOW_REPAIRS.intersection(formats) and any(checked.open for checked in run.checked):
         from xaclint.project.repairing import suggest_repairs
 
-        suggest_repairs(run)
+        suggest_repairs(opened, run)
 
 
 def _settle_baseline(options: Namespace) -> None:

@@ -23,11 +23,11 @@ def repair(options: Namespace) -> bool:
     baseline = read_baseline(options.baseline, files.working_folder) if options.baseline else None
     with progress() as tell:
         run = check(files, baseline, scanned_schemas=False)
-        how = Options(options.strategy, options.justifications, options.effort, tell)
-        outcomes = list(repair_all(files, run, how, write=options.write))
+        how = Options(justifications=options.justifications, effort=options.effort, progress=tell)
+        outcomes = list(repair_all(files, run, how, strategy=options.strategy, write=options.write))
     errors = blocking(run, outcomes)
     if options.format == "json":
-        emit(dumps(repair_data(outcomes, errors, options.strategy)))
+        emit(dumps(repair_data(outcomes, errors)))
     else:
         emit(b"".join(outcome.diff for outcome in outcomes))
     complain(describe_all(errors), options.color)
@@ -43,7 +43,7 @@ def _summary(
             continue
         source = outcome.checked.source
         yield f"{source.name}: {'repaired' if options.write else 'patch ready'}."
-        chosen = options.strategy == "auto"
+        chosen = outcome.checked.strategy == "auto"
         for sentence in describe_repair(outcome.checked, outcome.repair, chosen=chosen):
             yield f"  {sentence}"
         is_below = real_path(source.path).is_relative_to(options.working_folder)

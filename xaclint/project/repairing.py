@@ -11,7 +11,7 @@ from xaclint.patch.proposal import Repair, propose_repair
 from xaclint.project.results import Checked, Finding, Run, fault_finding
 from xaclint.project.workspace import Workspace
 from xaclint.project.writing import write_file
-from xaclint.repair.options import Options
+from xaclint.repair.options import Options, Strategy
 from xaclint.repair.tolerance import tolerance
 
 
@@ -25,8 +25,9 @@ class Outcome(NamedTuple):
     faults: tuple[Diagnostic, ...] = ()
 
 
-def suggest_repairs(run: Run) -> None:
+def suggest_repairs(workspace: Workspace, run: Run) -> None:
     """Gives each policy with an open bypass what `xaclint repair` would do, or why it cannot."""
+    _choose_strategies(workspace, run, None)
     for checked in run.checked:
         if not checked.open:
             continue
@@ -36,14 +37,22 @@ def suggest_repairs(run: Run) -> None:
             checked.unrepairable = fault
 
 
+def _choose_strategies(workspace: Workspace, run: Run, asked: Strategy | None) -> None:
+    for checked in run.checked:
+        checked.strategy = asked or workspace.settings(checked.source.path).strategy
+
+
 def _repair(checked: Checked, options: Options) -> Repair:
     accepted = tolerance(checked.accepted, checked.open)
+    options = options._replace(strategy=checked.strategy)
     return propose_repair(checked.permissions, checked.analysis, accepted, options)
 
 
 def repair_all(
-    workspace: Workspace, run: Run, options: Options, *, write: bool
+    workspace: Workspace, run: Run, options: Options, *, strategy: Strategy | None, write: bool
 ) -> Iterator[Outcome]:
+    """Repairs each policy by `strategy`, or if that is None by the strategy of its settings."""
+    _choose_strategies(workspace, run, strategy)
     # Through links, one file can be a policy under several names. It is patched once.
     new_texts: dict[Path, str] = {}
 

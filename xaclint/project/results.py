@@ -9,6 +9,7 @@ from xaclint.files.source import Source, Span
 from xaclint.operations.operation import Step
 from xaclint.operations.sets import size
 from xaclint.policy.permissions import Permissions
+from xaclint.repair.options import Options
 
 if TYPE_CHECKING:
     from xaclint.analysis.bypasses import Bypass
@@ -25,6 +26,8 @@ class Checked:
         self.analysis = Analysis(permissions.graph, permissions.allowed, permissions.denied)
         self.open: list[Bypass] = []
         self.accepted: list[Bypass] = []
+        self.strategy = Options().strategy
+        """The strategy that was asked for. A repair names the one that it came from."""
         # `suggest_repairs` sets one of these two, if any bypass is open.
         self.suggestion: Repair | None = None
         self.unrepairable: InputError | None = None

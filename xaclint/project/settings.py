@@ -11,10 +11,13 @@ from xaclint.files.access import Access, real_path
 from xaclint.files.diagnostics import InputError, SettingsError, error
 from xaclint.files.resolve import local_path
 from xaclint.files.source import Source, Span
-from xaclint.files.wording import suggest
+from xaclint.files.wording import quoted, suggest
 from xaclint.project.codes import CODES
+from xaclint.repair.options import STRATEGIES, Options, Strategy
 
-_KEYS = ("exclude", "catalogs", "severities")
+_KEYS = ("exclude", "catalogs", "severities", "strategy")
+# `grant` widens access, so it is used only by someone who asks for it on that very run.
+_STRATEGIES = [name for name in STRATEGIES if name != "grant"]
 _LEVELS = ("error", "warning", "off")
 
 
@@ -22,6 +25,7 @@ class Settings(NamedTuple):
     excludes: Callable[[Path], bool] = lambda _: False
     catalogs: tuple[tuple[Path, Span], ...] = ()
     severities: Mapping[str, str] = {}
+    strategy: Strategy = Options().strategy
 
 
 def read_settings(folder: Path, access: Access) -> Settings | None:
@@ -78,7 +82,7 @@ def _settings(table: object, source: Source) -> Settings:
         if key == "severities" and not isinstance(value, dict):
             raise fault(key, "`severities` must be a table of codes")
         is_strings = isinstance(value, list) and all(isinstance(item, str) for item in value)
-        if key != "severities" and not is_strings:
+        if key in ("exclude", "catalogs") and not is_strings:
             raise fault(key, f"`{key}` must be a list of strings")
     severities = table.get("severities", {})
     for code, level in severities.items():
@@ -88,11 +92,14 @@ def _settings(table: object, source: Source) -> Settings:
             raise fault(code, f'the severity of `{code}` must be "error", "warning" or "off"')
         if level != "error" and not CODES[code].acceptable:
             raise fault(code, f"`{code}` stays an error: a policy with it has not been checked")
+    strategy = table.get("strategy", Settings().strategy)
+    if strategy not in _STRATEGIES:
+        raise fault("strategy", f"`strategy` must be {quoted(_STRATEGIES, 'or')}")
     folder, real = source.path.parent, real_path(source.path.parent)
     catalogs = tuple(
         (local_path(name, real), _find(source, name)) for name in table.get("catalogs", ())
     )
-    settings = Settings(catalogs=catalogs, severities=severities)
+    settings = Settings(catalogs=catalogs, severities=severities, strategy=strategy)
     if patterns := table.get("exclude"):
         from pathspec import GitIgnoreSpec
 

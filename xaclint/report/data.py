@@ -89,22 +89,20 @@ def _location(span: Span) -> LocationData:
     )
 
 
-def repair_data(
-    outcomes: Iterable["Outcome"], errors: Iterable[Finding], strategy: str
-) -> RepairReport:
+def repair_data(outcomes: Iterable["Outcome"], errors: Iterable[Finding]) -> RepairReport:
     return {
         "version": VERSION,
-        "policies": [_repair(each, strategy) for each in outcomes if not each.faults],
+        "policies": [_repair(each) for each in outcomes if not each.faults],
         "diagnostics": list(map(_diagnostic, describe_all(errors))),
     }
 
 
-def _repair(outcome: "Outcome", strategy: str) -> RepairData:
+def _repair(outcome: "Outcome") -> RepairData:
     from xaclint.patch.diff import display_diff
 
     path, repair = outcome.checked.source.name, outcome.repair
     if repair is None:
-        strategy = strategy.replace("auto", "minimum")
+        strategy = outcome.checked.strategy.replace("auto", "minimum")
         return RepairData(
             path=path,
             strategy=strategy,

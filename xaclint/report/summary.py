@@ -31,7 +31,7 @@ def repair_sentences(checked: Checked) -> list[str]:
         return []
     from xaclint.report.cost import describe_repair
 
-    return list(describe_repair(checked, checked.suggestion, chosen=True))
+    return list(describe_repair(checked, checked.suggestion, chosen=checked.strategy == "auto"))
 
 
 def closing(run: Run) -> Iterator[str]:
