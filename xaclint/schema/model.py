@@ -8,6 +8,7 @@ from xaclint.files.source import Source, Span
 
 Kind = Literal["empty", "text", "sequence", "choice", "star", "interleave", "counted"]
 ValueKind = Literal["plain", "id", "idref", "entity"]
+WhiteSpace = Literal["preserve", "replace", "collapse"]
 
 
 class Production(NamedTuple):
@@ -32,6 +33,16 @@ class Values(NamedTuple):
     kind: ValueKind = "plain"
 
 
+class Domain(NamedTuple):
+    """Which values an attribute's type admits. It may admit more than the type, but never fewer."""
+
+    base: str = "string"
+    """The built-in XSD type whose spellings it has."""
+    white_space: WhiteSpace = "preserve"
+    listed: tuple[str, ...] | None = None
+    """Its enumeration, if it has one."""
+
+
 class Attribute(NamedTuple):
     name: str
     """As a policy spells it."""
@@ -49,6 +60,8 @@ class Attribute(NamedTuple):
     """None when the name is written as it stands, as in a DTD. Empty for no namespace."""
     effect: Literal["retypes", "empties"] | None = None
     """What setting it does to the element, as `xsi:type` and `xsi:nil` do."""
+    domain: Domain = Domain()
+    """For attribute tests, which ask through `domains.py`."""
 
 
 class Text(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from xaclint.files.source import Span
-from xaclint.schema.model import Attribute, ValueKind, Values
+from xaclint.schema.model import Attribute, Domain, ValueKind, Values
 
 _KINDS: dict[str, ValueKind] = {"ID": "id", "IDREF": "idref", "IDREFS": "idref"}
 
@@ -20,8 +20,10 @@ def interpret(
     required = bool(mandatory) and default is None
     settable = not fixed
     keyword, _, listed = declared.partition("(")
+    domain = Domain() if declared == "CDATA" else Domain("token", "collapse")
     if listed:
         choices = list(dict.fromkeys(listed[:-1].split("|")))
+        domain = domain._replace(listed=tuple(choices))
         declared = f"{keyword} ({' | '.join(choices)})".lstrip()
         settable = settable and (len(choices) > 1 or not (required or default is not None))
         if keyword == "NOTATION":
@@ -31,4 +33,8 @@ def interpret(
         values = Values(unparsed, "entity")
     else:
         values = Values(kind=_KINDS.get(declared, "plain"))
-    return Attribute(name, span, settable, required, default, values, declared, fixed)
+    if fixed and default is not None:
+        domain = domain._replace(listed=(default,))
+    return Attribute(
+        name, span, settable, required, default, values, declared, fixed, domain=domain
+    )

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from xaclint.files.source import Span
-from xaclint.schema.model import Attribute, Values
+from xaclint.schema.model import Attribute, Domain, Values
 from xaclint.schema.xsd.components import Components
 from xaclint.schema.xsd.derivation import Component, extended, lineage
+from xaclint.schema.xsd.facets import domain_of
 from xaclint.schema.xsd.names import XSI, expanded, namespace_of
 from xaclint.schema.xsd.values import ValueSpaces
 
@@ -49,6 +50,7 @@ class Attributes:
                 declared=space.declared,
                 fixed=fixed,
                 namespace=namespace_of(use.name),
+                domain=domain_of(use.type, use.fixed),
             )
         return self._known[id(use)]
 
@@ -84,7 +86,17 @@ def admits_any(wildcard: Component) -> bool:
 def xsi_type(span: Span, qname: str, *, required: bool, settable: bool) -> Attribute:
     name = expanded(XSI, "type")
     values = Values((qname,) if qname else ())
-    return Attribute(name, span, settable, required, None, values, namespace=XSI, effect="retypes")
+    return Attribute(
+        name,
+        span,
+        settable,
+        required,
+        None,
+        values,
+        namespace=XSI,
+        effect="retypes",
+        domain=Domain("QName", "collapse"),
+    )
 
 
 def xsi_nil(span: Span, *, nilled: bool = False, empties: bool = True) -> Attribute:
@@ -97,4 +109,5 @@ def xsi_nil(span: Span, *, nilled: bool = False, empties: bool = True) -> Attrib
         declared="(true | false)",
         namespace=XSI,
         effect="empties" if empties and not nilled else None,
+        domain=Domain("boolean", "collapse"),
     )

@@ -4,7 +4,16 @@ from typing import Any
 
 from xaclint.files.diagnostics import Diagnostic, warning
 from xaclint.files.source import Source, Span
-from xaclint.schema.model import Attribute, Element, Production, Reference, Schema, Text, Values
+from xaclint.schema.model import (
+    Attribute,
+    Domain,
+    Element,
+    Production,
+    Reference,
+    Schema,
+    Text,
+    Values,
+)
 
 
 def encode(schema: Schema) -> dict[str, Any]:
@@ -41,7 +50,9 @@ def decode(data: dict[str, Any], sources: tuple[Source, ...]) -> Schema:
 
     def attribute(fields: dict[str, Any]) -> Attribute:
         return Attribute(**fields)._replace(
-            span=span(fields["span"]), values=_values(*fields["values"])
+            span=span(fields["span"]),
+            values=_values(*fields["values"]),
+            domain=Domain._make(_frozen(fields["domain"])),
         )
 
     def element(fields: dict[str, Any]) -> Element:
@@ -76,3 +87,10 @@ def decode(data: dict[str, Any], sources: tuple[Source, ...]) -> Schema:
 
 def _values(samples: list[str], kind: Any) -> Values:
     return Values(tuple(samples), kind)
+
+
+def _frozen(data: Any) -> Any:
+    """JSON data with tuples for its lists."""
+    if isinstance(data, list):
+        return tuple(_frozen(item) for item in data)
+    return data
