@@ -10,6 +10,7 @@ import pytest
 
 from tests.support import COMMAND, FIXTURES, case, leaves, run
 from xaclint.cli import main, progress
+from xaclint.project import workspace
 
 COMMANDS = ["check", "repair", "explain", "ops", "complete", "graph", "normalize", "init", "rule"]
 POLICY = FIXTURES / "conference/policy.xac.yaml"
@@ -120,6 +121,38 @@ def test_long_work_shows_progress_on_a_terminal_only(monkeypatch, capsys):
             assert select.select([ours], [], [], 30)[0]
             shown += os.read(ours, 1000)
     os.close(ours)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["check"],
+        ["repair"],
+        ["ops", "p.xac.yaml"],
+        ["graph", "p.xac.yaml"],
+        ["complete", "p.xac.yaml"],
+        ["explain", "p.xac.yaml", "edit a"],
+        ["init", "s.dtd"],
+        ["normalize", "s.dtd"],
+    ],
+)
+def test_every_command_says_on_a_terminal_that_it_is_reading(here, monkeypatch, command):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(progress, "PATIENCE_SECONDS", 0)
+    case("<!ELEMENT a (#PCDATA)>", "allow: [{edit: a}]")
+    ours, theirs = pty.openpty()
+    load, shown = workspace.load_schema, bytearray()
+
+    def load_once_shown(*arguments, **options):
+        while b"reading " not in shown and select.select([ours], [], [], 30)[0]:
+            shown.extend(os.read(ours, 1000))
+        return load(*arguments, **options)
+
+    monkeypatch.setattr(workspace, "load_schema", load_once_shown)
+    with open(theirs, "w") as terminal, redirect_stderr(terminal):
+        assert main.main(command) == 0
+    os.close(ours)
+    assert b"reading " in shown
 
 
 def test_a_fault_in_xaclint_is_no_pass_and_no_traceback(monkeypatch, capsys):

@@ -145,6 +145,51 @@ def test_a_schema_that_no_policy_covers_warns_when_scanned_and_fails_when_named(
     assert run("check", "broken.dtd").code == 1
 
 
+def xsd(body):
+    return f'<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema">{body}</xs:schema>'
+
+
+def test_a_scan_counts_the_xsds_that_no_policy_uses_and_builds_none(here, monkeypatch):
+    reads, load = [], workspace.load_schema
+    monkeypatch.setattr(workspace, "load_schema", lambda *a, **k: reads.append(a) or load(*a, **k))
+    write("used.xsd", xsd('<xs:include schemaLocation="part.xsd"/>'))
+    write("part.xsd", xsd('<xs:element name="r" type="xs:string"/>'))
+    write("p.xac.yaml", "xaclint: 1\nschema: used.xsd\n")
+    write("old/1.xsd", "broken")
+    assert "No policy uses `old/1.xsd`, so it was not read." in run("check").out
+    write("old/2.XSD", "broken")
+    result = run("check", "--strict")
+    assert result.code == 0
+    assert "No policy uses 2 XSD files, so they were not read." in result.out
+    assert {entry.name for entry, _ in reads} == {"used.xsd"}
+    assert run("check", "old/1.xsd").code == run("check", ".", "old/1.xsd").code == 1
+
+
+def test_the_parts_of_a_named_xsd_are_not_counted_as_unread(here):
+    write("whole.xsd", xsd('<xs:include schemaLocation="part.xsd"/>'))
+    write("part.xsd", xsd('<xs:element name="r" type="xs:string"/>'))
+    assert "not read" not in run("check", ".", "whole.xsd").out
+
+
+def test_a_schema_with_no_policy_has_no_verdict_to_qualify(here):
+    wildcard = '<xs:sequence><xs:any namespace="urn:x" minOccurs="0"/></xs:sequence>'
+    element = f'<xs:element name="r"><xs:complexType>{wildcard}</xs:complexType></xs:element>'
+    write("s.xsd", xsd(element))
+    assert diagnostics("s.xsd") == []
+
+
+def test_naming_a_catalog_or_a_module_builds_only_the_xsds_that_spell_its_name(here):
+    write("broken.xsd", "broken")
+    write("whole.xsd", xsd('<xs:include schemaLocation="part.inc"/>'))
+    write("part.inc", xsd('<xs:element name="r" type="Missing"/>'))
+    assert [each["location"]["path"] for each in diagnostics("part.inc")] == ["part.inc"]
+    catalog = '<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{}</catalog>'
+    write("catalog.xml", catalog.format(""))
+    assert diagnostics("catalog.xml") == []
+    write("catalog.xml", catalog.format("<uri/>"))
+    assert [each["code"] for each in diagnostics("catalog.xml")] == ["invalid-catalog"]
+
+
 @pytest.mark.parametrize("name", ["concise", "json", "sarif", "github"])
 def test_finding_no_policy_is_said_in_every_format(here, name):
     result = run("check", "--format", name)

@@ -29,8 +29,9 @@ def check(options: Namespace) -> bool:
         from xaclint.project.baseline import read_baseline
 
         baseline = read_baseline(options.baseline, options.working_folder)
-    with progress():
-        run = checking.check(opened, baseline)
+    with progress() as tell:
+        run = checking.check(opened, baseline, progress=tell)
+        tell("looking for repairs, and writing the report")
         _prepare(opened, run, [options.format, *(name for name, _ in options.report)])
         report = renderer(options.format)(run, screen(sys.stdout, options.color))
         files = [(path, renderer(name)(run, Screen())) for name, path in options.report]
@@ -71,7 +72,8 @@ def _write_baseline(opened: Workspace, path: Path, color: str) -> None:
         old = read_baseline(path, opened.working_folder)
     else:
         old = Baseline(opened.working_folder / path, [])
-    run = checking.check(opened)
+    with progress() as tell:
+        run = checking.check(opened, progress=tell)
     new = old.updated(run.findings, [checked.source.path for checked in run.checked])
     save(path, new.text(), opened.working_folder)
     say([f"Wrote {count(len(new.entries), 'finding')} to `{opened.name_of(path)}`."], color)

@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 
 from xaclint.cli.inputs import workspace
+from xaclint.cli.progress import progress
 from xaclint.cli.streams import emit, save, say, screen
 from xaclint.files.source import display_path
 from xaclint.files.wording import count
@@ -20,8 +21,10 @@ _ID_CAVEAT = (
 
 
 def explain(options: Namespace) -> bool:
-    permissions = workspace(options, options.policy).permissions()
-    found, validity = explaining.explain(permissions, " ".join(options.operation))
+    with progress(f"reading {options.policy} and its schema") as tell:
+        permissions = workspace(options, options.policy).permissions()
+        tell("looking for an attack")
+        found, validity = explaining.explain(permissions, " ".join(options.operation))
     if options.out and found.attack:
         _save_documents(explain_data(found, validity), options)
     if options.format == "json":

@@ -3,6 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
+from xaclint.cli.progress import progress
 from xaclint.operations.grammar import Grammar
 from xaclint.project.workspace import Workspace, is_identifier
 
@@ -18,6 +19,7 @@ def workspace(options: Namespace, *paths: Path) -> Workspace:
 
 
 def named_grammar(options: Namespace) -> Grammar:
-    if is_identifier(options.schema, options.working_folder):
-        return workspace(options).grammar(options.schema)
-    return workspace(options, Path(options.schema)).grammar()
+    with progress(f"reading {options.schema}"):
+        if is_identifier(options.schema, options.working_folder):
+            return workspace(options).grammar(options.schema)
+        return workspace(options, Path(options.schema)).grammar()

@@ -3,6 +3,7 @@
 from argparse import Namespace
 
 from xaclint.cli.inputs import named_grammar, workspace
+from xaclint.cli.progress import progress
 from xaclint.cli.streams import emit
 from xaclint.files.diagnostics import InputError, UsageError
 from xaclint.files.source import display_path
@@ -12,11 +13,17 @@ from xaclint.project.codes import CODES, document
 from xaclint.project.results import Checked
 
 
+def _analysed(options: Namespace, element: str | None) -> Checked:
+    with progress(f"reading {options.policy} and its schema") as tell:
+        permissions = workspace(options, options.policy).permissions()
+        tell(f"checking {options.policy}")
+        return check_for_element(permissions, element)
+
+
 def ops(options: Namespace) -> bool:
     from xaclint.report.ops import render
 
-    permissions = workspace(options, options.policy).permissions()
-    analysis = check_for_element(permissions, options.element).analysis
+    analysis = _analysed(options, options.element).analysis
     for text in render(analysis, [options.element] if options.element else analysis.graph.tables):
         emit(text)
     return True
@@ -29,7 +36,7 @@ def graph(options: Namespace) -> bool:
     from xaclint.report.mermaid import mermaid
     from xaclint.report.picture import graph_picture
 
-    checked = check_for_element(workspace(options, options.policy).permissions(), options.element)
+    checked = _analysed(options, options.element)
     drawn = policy_graph(checked, options.element, whole=options.format == "graphml")
     if options.format == "graphml":
         emit(graphml(drawn))
@@ -44,7 +51,7 @@ def complete(options: Namespace) -> bool:
     from xaclint.project import completing
     from xaclint.report.messages import describe_all
 
-    checked = Checked(workspace(options, options.policy).permissions())
+    checked = _analysed(options, None)
     if leaks := describe_all(bypass_findings(checked)):
         note = "note: granting more closes no route, so there is no consistent extension"
         raise InputError(*(leak._replace(notes=(note, *leak.notes)) for leak in leaks))

@@ -11,14 +11,14 @@ _FRAME_SECONDS = 0.1
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
-    """Gives a function that sets the spinner's text."""
+def progress(activity: str = "working") -> Iterator[Callable[[str], None]]:
+    """Gives a function that sets the spinner's text. Nothing may be printed while it spins."""
     if not sys.stderr.isatty():
         yield lambda _: None
         return
     from threading import Event, Thread
 
-    done, latest = Event(), "working"
+    done, latest = Event(), activity
 
     def tell(text: str) -> None:
         nonlocal latest

@@ -22,7 +22,7 @@ def repair(options: Namespace) -> bool:
     files = workspace(options, *options.paths)
     baseline = read_baseline(options.baseline, files.working_folder) if options.baseline else None
     with progress() as tell:
-        run = check(files, baseline, scanned_schemas=False)
+        run = check(files, baseline, scanned_schemas=False, progress=tell)
         how = Options(justifications=options.justifications, effort=options.effort, progress=tell)
         outcomes = list(repair_all(files, run, how, strategy=options.strategy, write=options.write))
     errors = blocking(run, outcomes)

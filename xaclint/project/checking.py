@@ -1,6 +1,6 @@
 """Checks all that a workspace's paths stand for."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from xaclint.files.diagnostics import Diagnostic, UsageError
@@ -26,17 +26,23 @@ if TYPE_CHECKING:
 
 
 def check(
-    workspace: Workspace, baseline: "Baseline | None" = None, *, scanned_schemas: bool = True
+    workspace: Workspace,
+    baseline: "Baseline | None" = None,
+    *,
+    scanned_schemas: bool = True,
+    progress: Callable[[str], None] = lambda _: None,
 ) -> Run:
-    found = discover(workspace, scanned_schemas=scanned_schemas)
+    found = discover(workspace, scanned_schemas=scanned_schemas, progress=progress)
     tally = _Tally(baseline)
     tally.add_faults(found.diagnostics, Settings())
     policies: list[tuple[Source, Checked | None]] = []
     for policy in found.policies:
+        progress(f"checking {policy.source.name}")
         checked = _check_policy(policy, workspace.settings(policy.source.path), tally)
         policies.append((policy.source, checked))
     for uncovered in found.uncovered:
-        faults = uncovered.schema.diagnostics
+        # With no policy there is no verdict for `not-modelled` to qualify.
+        faults = [each for each in uncovered.schema.diagnostics if each.code != "not-modelled"]
         if not uncovered.named:
             faults = [fault._replace(severity="warning") for fault in faults]
         tally.add_faults(faults, workspace.settings(uncovered.path))
@@ -49,7 +55,8 @@ def check(
         if finding.bypass and finding.checked:
             finding.checked.accepted.append(finding.bypass)
     uncovered_names = [workspace.name_of(each.path) for each in found.uncovered]
-    return Run(findings, tally.accepted, policies, uncovered_names)
+    unread_names = [workspace.name_of(path) for path in found.unread]
+    return Run(findings, tally.accepted, policies, uncovered_names, unread_names)
 
 
 def _check_policy(policy: OpenPolicy, settings: Settings, tally: "_Tally") -> Checked | None:

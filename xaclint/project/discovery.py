@@ -1,12 +1,12 @@
 """From the paths that the user gave to the policies and schemas that they stand for."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from xaclint.files.access import real_path, work_tree
-from xaclint.files.catalog import NAMESPACE
+from xaclint.files.catalog import NAMESPACE, read_catalog
 from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
 from xaclint.policy.sniff import looks_like_policy
 from xaclint.project.listing import list_files
@@ -30,6 +30,8 @@ class Uncovered(NamedTuple):
 class Found(NamedTuple):
     policies: list[OpenPolicy]
     uncovered: list[Uncovered]
+    unread: list[Path]
+    """The XSDs that a scan found and no policy uses. Building one can take seconds."""
     diagnostics: list[Diagnostic]
 
 
@@ -38,34 +40,61 @@ class _Files(NamedTuple):
     schemas: list[Path]
 
 
-def discover(workspace: Workspace, *, scanned_schemas: bool = True) -> Found:
-    """Without `scanned_schemas`, a schema that a scan finds and no policy uses is not read."""
+def discover(
+    workspace: Workspace,
+    *,
+    scanned_schemas: bool = True,
+    progress: Callable[[str], None] = lambda _: None,
+) -> Found:
+    """Without `scanned_schemas`, a schema that a scan finds and no policy uses is passed over."""
     faults: list[Diagnostic] = []
-    policies: dict[Path, OpenPolicy] = {}
+    policy_paths: list[Path] = []
     others: dict[Path, bool] = {}
     scanned: dict[Path, _Files] = {}
     for path in workspace.paths:
         if path.is_dir():
+            progress(f"looking for policies in {workspace.name_of(path)}")
             files = scanned[path] = _scan(workspace, path, faults)
-            policies.update((each, workspace.policy(each)) for each in files.policies)
+            policy_paths += files.policies
             others.update((each, False) for each in files.schemas if each not in others)
         elif _is_named_policy(workspace, path):
-            policies[path] = workspace.policy(path)
+            policy_paths.append(path)
         else:
             others[path] = True
+
+    policies: dict[Path, OpenPolicy] = {}
+    for path in policy_paths:
+        progress(f"reading {workspace.name_of(path)} and its schema")
+        policies[path] = workspace.policy(path)
+
     project = _Project(workspace, scanned)
     covered = _files_of(policies.values())
     loose: dict[Path, bool] = {}
+    unread: list[Path] = []
     for path, named in others.items():
         if not named and real_path(path) in covered:
             continue
+        progress(f"looking for the policies that use {workspace.name_of(path)}")
         users = project.policies_using(path)
         policies.update((user.source.path, user) for user in users)
-        if not users and (named or scanned_schemas):
-            loose.update(dict.fromkeys(project.entries_for(path) if named else [path], named))
-    return Found(
-        [policies[path] for path in sorted(policies)], _outermost(workspace, loose), faults
-    )
+        if users or not (named or scanned_schemas):
+            continue
+        if named:
+            loose.update(dict.fromkeys(project.entries_for(path), True))
+        elif _is_xsd(path):
+            unread.append(path)
+        else:
+            loose.setdefault(path, False)
+
+    faults += project.faults
+    uncovered = _outermost(workspace, loose, progress)
+    read = frozenset().union(*(each.schema.files for each in uncovered))
+    unread = sorted(path for path in unread if real_path(path) not in read)
+    return Found([policies[path] for path in sorted(policies)], uncovered, unread, faults)
+
+
+def _is_xsd(path: Path) -> bool:
+    return path.suffix.lower() == ".xsd"
 
 
 def _scan(workspace: Workspace, folder: Path, faults: list[Diagnostic]) -> _Files:
@@ -113,6 +142,7 @@ class _Project:
     def __init__(self, workspace: Workspace, scanned: Mapping[Path, _Files]):
         self.workspace = workspace
         self.scanned = scanned
+        self.faults: list[Diagnostic] = []
 
     @cached_property
     def files(self) -> _Files:
@@ -142,12 +172,38 @@ class _Project:
         if name.endswith(_SCHEMAS) or self._is_document(path):
             return [path]
         real = real_path(path)
-        users = [each for each in self.files.schemas if real in self.workspace.schema(each).files]
+        candidates = [each for each in self.files.schemas if self._is_worth_reading(each, path)]
+        users = [each for each in candidates if real in self.workspace.schema(each).files]
         if users or name.endswith(_MODULES):
             return users or [path]
+        if self._is_catalog(path):
+            return []
         hint = "; a policy starts with `xaclint: 1`" if name.endswith(_YAML) else ""
         shown = self.workspace.name_of(path)
         raise UsageError(f"`{shown}` is neither a policy nor a schema{hint}")
+
+    def _is_worth_reading(self, schema: Path, named: Path) -> bool:
+        """Whether to read a schema to see if it uses a file. An XSD must spell the file's name."""
+        if not _is_xsd(schema):
+            return True
+        try:
+            return named.name in self.workspace.access(schema.parent).read_xml(schema).text
+        except InputError:
+            return False
+
+    def _is_catalog(self, path: Path) -> bool:
+        """A catalog's faults are reported here, since no schema that is read will show them."""
+        try:
+            source = self.workspace.access(path.parent).read_xml(path)
+        except InputError:
+            return False
+        if NAMESPACE not in source.text:
+            return False
+        try:
+            return read_catalog(source) is not None
+        except InputError as fault:
+            self.faults += fault.diagnostics
+            return True
 
     def _is_document(self, path: Path) -> bool:
         """Whether it has a DOCTYPE, which a catalog or a module's comment may have too."""
@@ -160,11 +216,14 @@ class _Project:
         return text.lstrip().startswith("<") and "<!DOCTYPE" in text and NAMESPACE not in text
 
 
-def _outermost(workspace: Workspace, loose: dict[Path, bool]) -> list[Uncovered]:
+def _outermost(
+    workspace: Workspace, loose: dict[Path, bool], progress: Callable[[str], None]
+) -> list[Uncovered]:
     """Leaves out what is only a part of another schema, since parts rarely stand alone."""
     found: list[Uncovered] = []
     for path, named in sorted(loose.items(), key=lambda item: (not item[1], item[0])):
         if named or not any(real_path(path) in each.schema.files for each in found):
+            progress(f"reading {workspace.name_of(path)}")
             schema = workspace.schema(path)
             found = [e for e in found if e.named or real_path(e.path) not in schema.files]
             found.append(Uncovered(path, schema, named))

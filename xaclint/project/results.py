@@ -84,7 +84,9 @@ class Run(NamedTuple):
     accepted: Sequence[Finding] = ()
     policies: Sequence[tuple[Source, Checked | None]] = ()
     uncovered: Sequence[str] = ()
-    """The names of the schemas that no policy uses."""
+    """The names of the schemas that were read although no policy uses them."""
+    unread: Sequence[str] = ()
+    """The names of the XSDs that were not read, since no policy uses them."""
 
     @property
     def checked(self) -> list[Checked]:

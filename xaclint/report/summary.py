@@ -1,7 +1,7 @@
 """The closing words of a check."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from xaclint.files.wording import count, join, quoted
 from xaclint.operations.sets import size
@@ -37,6 +37,8 @@ def repair_sentences(checked: Checked) -> list[str]:
 def closing(run: Run) -> Iterator[str]:
     if run.uncovered:
         yield f"No policy covers {quoted(run.uncovered, most=5)}."
+    if run.unread:
+        yield _unread_sentence(run.unread)
     parts = [count(n, kind) for kind in ("error", "warning") if (n := run.count(kind))]
     found = f"Found {join(parts)}. " if parts else ""
     if run.accepted:
@@ -53,3 +55,9 @@ def closing(run: Run) -> Iterator[str]:
         states += [f"{broken:,} not analysed"] if broken else []
         ending = f": {', '.join(states)}" if states else ""
         yield f"{found}{count(total, 'policy', 'policies')} checked{ending}."
+
+
+def _unread_sentence(names: Sequence[str]) -> str:
+    if len(names) == 1:
+        return f"No policy uses `{names[0]}`, so it was not read. Name it to check it."
+    return f"No policy uses {len(names):,} XSD files, so they were not read. Name one to check it."
