@@ -190,16 +190,24 @@ def rows(corpus: Path, scratch: Path) -> Iterator[Row]:
         [*CHECK, repository],
         [listing, start],
     )
-    yield from _cache_row(corpus, scratch)
+    yield from _xsd_rows(corpus, scratch)
 
 
-def _cache_row(corpus: Path, scratch: Path) -> Iterator[Row]:
+def _xsd_rows(corpus: Path, scratch: Path) -> Iterator[Row]:
     schema = corpus / "docbook-5.0-xsd/docbook.xsd"
     os.environ["XDG_CACHE_HOME"] = str(scratch / "cache")
     policy = scratch / "docbook5/policy.xac.yaml"
     policy.parent.mkdir()
     policy.write_text(f"xaclint: 1\nschema: {schema}\ndefault: allow\ndeny:\n  - edit: year\n")
     cached = [CHECK[0], "check", "--format", "json", "--allow-path", schema.parent, policy]
+    compile_it = f"from lxml import etree; etree.XMLSchema(file={str(schema)!r})"
+    yield Row(
+        "DocBook 5, cold",
+        "lxml compiling it",
+        "12x",
+        [*cached, "--no-cache"],
+        [[sys.executable, "-c", compile_it]],
+    )
     load = (
         f"import xmlschema; xmlschema.XMLSchema({str(schema)!r}, validation='lax', allow='local')"
     )

@@ -17,6 +17,7 @@ from tests.schema.xsd.helpers import (
 )
 from xaclint.files.diagnostics import InputError
 from xaclint.operations.grammar import Grammar
+from xaclint.schema.xsd.metaschema import MetaSchema
 
 
 @pytest.mark.parametrize(
@@ -145,3 +146,40 @@ def test_damaged_schemas_load_or_are_refused():
             assert not re.search(r"0x\w{6}|<class", str(fault))
             outcomes.add(fault.diagnostics[0].code)
     assert outcomes == {"read", "schema-syntax", "unresolved-reference"}
+
+
+def faults_of_loading():
+    try:
+        load()
+    except InputError as fault:
+        return str(fault)
+    return None
+
+
+def test_libxml2_passes_only_files_in_which_xmlschema_finds_no_fault(monkeypatch):
+    verdicts, accepts = [], MetaSchema.accepts
+
+    def recorded(*arguments):
+        verdicts.append(accepts(*arguments))
+        return verdicts[-1]
+
+    for seed in range(100, 140):
+        write(damaged(seed))
+        monkeypatch.setattr(MetaSchema, "accepts", recorded)
+        quick = faults_of_loading()
+        monkeypatch.setattr(MetaSchema, "accepts", lambda *_: False)
+        assert quick == faults_of_loading()
+    assert set(verdicts) == {True, False}
+
+
+def test_a_fault_in_an_included_file_is_found_beside_a_valid_one():
+    write(element("a", sequence('\n<xs:elemnt name="b"/>')), "part.xsd")
+    assert refusal('<xs:include schemaLocation="part.xsd"/>').startswith("part.xsd:3:1: schema-s")
+
+
+def test_a_file_that_is_invalid_once_its_conditional_parts_are_gone_is_refused():
+    root = 'xmlns:vc="http://www.w3.org/2007/XMLSchema-versioning"'
+    future = '<xs:restriction base="xs:int" vc:minVersion="9"/>'
+    assert "schema-syntax" in refusal(
+        f'<xs:simpleType name="T">{future}</xs:simpleType>', root=root
+    )

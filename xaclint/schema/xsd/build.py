@@ -13,6 +13,7 @@ from xaclint.files.diagnostics import InputError, error
 from xaclint.schema.xsd.assembly import IMPORT, Assembly
 from xaclint.schema.xsd.document import Document
 from xaclint.schema.xsd.faults import find_faults
+from xaclint.schema.xsd.metaschema import MetaSchema
 from xaclint.schema.xsd.names import XS
 
 
@@ -48,14 +49,12 @@ def build(assembly: Assembly, version: type[XMLSchemaBase]) -> XsdGlobals:
     maps = _Maps(copy(seed), parent=seed.meta_schema, settings=seed.maps.settings)
     order = _order(assembly)
     schemas: dict[int, Any] = {}
+    meta_schema = MetaSchema()
     crash = None
     try:
         with warnings.catch_warnings(action="ignore"):
             for number in order:
-                document = assembly.documents[number]
-                schemas[number] = version(
-                    _Resource(document), document.namespace, "lax", maps, build=False
-                )
+                schemas[number] = _register(assembly.documents[number], version, maps, meta_schema)
             _connect(assembly, schemas)
             maps.build()
     except RecursionError:
@@ -65,6 +64,17 @@ def build(assembly: Assembly, version: type[XMLSchemaBase]) -> XsdGlobals:
     if faults := find_faults(assembly, maps, crash):
         raise InputError(*faults)
     return maps
+
+
+def _register(
+    document: Document, version: type[XMLSchemaBase], maps: XsdGlobals, meta_schema: MetaSchema
+) -> XMLSchemaBase:
+    """Adds one file to the maps. xmlschema validates it only if libxml2 has found fault with it."""
+    mode = "skip" if meta_schema.accepts(document) else "lax"
+    schema = version(_Resource(document), document.namespace, mode, maps, build=False)
+    # The components are built later, and only in this mode are their faults recorded.
+    schema.validation = "lax"
+    return schema
 
 
 def _order(assembly: Assembly) -> list[int]:
