@@ -34,6 +34,8 @@ class Grammar:
         self._budget = schema_budget()
         self._grids: dict[frozenset[Key], Grid] = {}
         self._automata: dict[tuple[Expression, Grid], Automaton] = {}
+        # Names that `xsi:type` gives the same many types have the same masks, which can be large.
+        self._masks: dict[OperationMask, OperationMask] = {}
         self._types: dict[tuple[Key, ...], list[ElementType]] = {}
         self._graphs: dict[frozenset[str], TypeGraph] = {}
 
@@ -76,6 +78,7 @@ class Grammar:
             valid = OperationMask(automaton.pairs) | table.sets(settable[key])
             if element.text and element.text.editable:
                 valid |= table.edit
+            valid = self._masks.setdefault(valid, valid) if len(keys) > 1 else valid
             # With one type, the table shares its mask instead of copying it.
             table.valid = table.valid | valid if table.valid else valid
             children = self.children[key]

@@ -83,9 +83,9 @@ def admits_any(wildcard: Component) -> bool:
     return bool(wildcard.namespace or wildcard.not_namespace)
 
 
-def xsi_type(span: Span, qname: str, *, required: bool, settable: bool) -> Attribute:
+def xsi_type(span: Span, qnames: tuple[str, ...], *, required: bool, settable: bool) -> Attribute:
     name = expanded(XSI, "type")
-    values = Values((qname,) if qname else ())
+    values = Values(qnames)
     return Attribute(
         name,
         span,

@@ -40,7 +40,7 @@ class Derivations:
         blocked = set(element.block.split()) | _blocks(declared)
         found = {
             derived.name: derived
-            for base in _with_members(declared)
+            for base in with_members(declared)
             for derived, methods in self._derived.get(_identity(base), ())
             if not methods & blocked
         }
@@ -119,7 +119,7 @@ def _blocks(component: Component) -> set[str]:
     return set(component.block.split()) if restricts else set()
 
 
-def _with_members(component: Component) -> list[Component]:
+def with_members(component: Component) -> list[Component]:
     found = [component]
     for union in found:
         found += [member for member in getattr(union, "member_types", ()) if member not in found]

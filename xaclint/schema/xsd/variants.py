@@ -13,13 +13,21 @@ from xaclint.schema.xsd import caveats, particles
 from xaclint.schema.xsd.attributes import Attributes, wildcards, xsi_nil, xsi_type
 from xaclint.schema.xsd.components import Components
 from xaclint.schema.xsd.content import Content, Contents, StandIn
-from xaclint.schema.xsd.derivation import Component, Derivations, extended, lineage, type_of
+from xaclint.schema.xsd.derivation import (
+    Component,
+    Derivations,
+    extended,
+    lineage,
+    type_of,
+    with_members,
+)
+from xaclint.schema.xsd.lookalikes import Lookalikes, fold, looks
 from xaclint.schema.xsd.names import ANY_TYPE, XS, Prefixes, expanded, local_of, namespace_of
 from xaclint.schema.xsd.values import ValueSpaces
 
 STAND_IN = "foreign-element"
 SCHEMA_PARTICLES = 5_000_000
-VARIANTS = 50_000
+VARIANTS = 200_000
 # Each untyped element can take every named type, so their product is bounded apart.
 _UNTYPED_VARIANTS = 200
 
@@ -48,6 +56,7 @@ class Declarations:
         self._leaves: dict[int, str] = {}
         self._pending: list[tuple[str, Component]] = []
         self._stand_ins: dict[str, StandIn] = {}
+        self._folds: dict[object, list[Lookalikes]] = {}
         self._particles = self._count = self._untyped = 0
         for element in components.elements:
             if not element.abstract:
@@ -73,14 +82,16 @@ class Declarations:
         if declared.name == ANY_TYPE:
             self._untyped += len(derived)
             derived = derived if self._untyped <= _UNTYPED_VARIANTS else []
-        types = ([declared] if _has_instances(declared) else []) + derived
+        types = self._folded(declaration, derived)
+        if _has_instances(declared):
+            types = [Lookalikes(declared, _naming(declared)), *types]
         result = []
-        for kind in types:
+        for kind, names in types:
             extra: tuple[Attribute, ...] = ()
             if derived:
-                qname = self._prefixes.qualified(kind.name)
+                qnames = tuple(map(self._prefixes.qualified, names))
                 required = kind is not declared
-                extra = (xsi_type(span, qname, required=required, settable=len(types) > 1),)
+                extra = (xsi_type(span, qnames, required=required, settable=len(types) > 1),)
             result.append(self._variant(declaration, kind, extra, retypable=len(types) > 1))
         if declaration.alternatives:
             self.caveats.add(caveats.CONDITIONAL, span, declaration.name)
@@ -88,6 +99,17 @@ class Declarations:
             if _has_instances(alternative.type):
                 result.append(self._variant(declaration, alternative.type, (), retypable=False))
         return result
+
+    def _folded(self, declaration: Component, derived: list[Component]) -> list[Lookalikes]:
+        """The derived types, folded once for all the declarations under which they look alike."""
+        if len(derived) <= 2:
+            return [Lookalikes(kind, (kind.name,)) for kind in derived]
+        key = (tuple(map(id, derived)), declaration.fixed, declaration.default)
+        if key not in self._folds:
+            forms = [self._variant(declaration, kind, (), retypable=False) for kind in derived]
+            their_looks = [looks(form.element, form.model) for form in forms]
+            self._folds[key] = fold(zip(derived, their_looks, strict=True))
+        return self._folds[key]
 
     def _variant(
         self, declaration: Component, kind: Component, extra: tuple[Attribute, ...], retypable: bool
@@ -174,6 +196,11 @@ class Declarations:
 
 def _has_instances(kind: Component) -> bool:
     return not getattr(kind, "abstract", False) and kind.name != expanded(XS, "error")
+
+
+def _naming(declared: Component) -> tuple[str, ...]:
+    """A name by which `xsi:type` keeps the declared type. For an anonymous union, a member's."""
+    return tuple(kind.name for kind in with_members(declared) if kind.name)[:1]
 
 
 def _word(declaration: Component, kind: Component) -> str:
