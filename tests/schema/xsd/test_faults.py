@@ -179,7 +179,7 @@ def test_a_fault_in_an_included_file_is_found_beside_a_valid_one():
 
 def test_a_file_that_is_invalid_once_its_conditional_parts_are_gone_is_refused():
     root = 'xmlns:vc="http://www.w3.org/2007/XMLSchema-versioning"'
-    future = '<xs:restriction base="xs:int" vc:minVersion="9"/>'
+    future = '<xs:restriction base="xs:int" vc:minVersion="9.0"/>'
     assert "schema-syntax" in refusal(
         f'<xs:simpleType name="T">{future}</xs:simpleType>', root=root
     )
