@@ -19,6 +19,7 @@ from tests.schema.xsd.helpers import (
 )
 from xaclint.files import limits
 from xaclint.files.diagnostics import InputError
+from xaclint.schema.validation import Validator
 
 XML_IMPORT = '<xs:import namespace="http://www.w3.org/XML/1998/namespace" {}/>'
 
@@ -64,14 +65,59 @@ def test_two_imports_of_one_namespace_both_count():
 
 @pytest.mark.parametrize("location", ['schemaLocation="https://example.org/o.xsd"', ""])
 def test_import_needs_a_catalog_entry(location):
-    write(f'<xs:import namespace="urn:o" {location}/>')
+    user = element("r", sequence("\n", ref("o:a")))
+    write(f'<xs:import namespace="urn:o" {location}/>{user}', root='xmlns:o="urn:o"')
     write(text("a"), "o.xsd", 'targetNamespace="urn:o"')
     with pytest.raises(InputError) as caught:
         load()
     (fault,) = caught.value.diagnostics
     assert (fault.code, fault.span.location.line) == ("unresolved-reference", 2)
     catalog(fault.notes[0].split("`")[1].replace("path/to/", "").replace("its-file", "o"))
-    assert list(load().elements) == ["a"]
+    assert list(load().elements) == ["r", "a"]
+
+
+@pytest.mark.parametrize("location", ["https://example.org/o.xsd", "gone/o.xsd"])
+@pytest.mark.parametrize("entry", ["uri name", "system systemId", "public publicId"])
+def test_an_import_that_leads_nowhere_is_met_by_the_entry_for_its_namespace(location, entry):
+    write(f'<xs:import namespace="urn:o" schemaLocation="{location}"/>')
+    write(text("a"), "o.xsd", 'targetNamespace="urn:o"')
+    catalog(f'<{entry}="urn:o" uri="o.xsd"/>')
+    schema = load()
+    assert list(schema.elements) == ["a"]
+    assert Validator(schema).validate('<a xmlns="urn:o"/>').valid
+
+
+def test_an_imports_location_comes_before_its_namespace_even_in_the_cache():
+    write('<xs:import namespace="urn:o" schemaLocation="own.xsd"/>')
+    write(text("mapped"), "o.xsd", 'targetNamespace="urn:o"')
+    catalog('<public publicId="urn:o" uri="o.xsd"/>')
+    assert list(load(cache=True).elements) == list(load(cache=True).elements) == ["mapped"]
+    write(text("own"), "own.xsd", 'targetNamespace="urn:o"')
+    assert list(load(cache=True).elements) == ["own"]
+
+
+@pytest.mark.parametrize("namespace", ['namespace="urn:o"', 'namespace="other"', ""])
+def test_an_import_of_which_nothing_is_used_needs_no_file(namespace):
+    schema = read(f"<xs:import {namespace}/>" + text("a"), root='targetNamespace="urn:m"')
+    assert list(schema.elements) == ["a"]
+    assert Validator(schema).validate('<a xmlns="urn:m"/>').valid
+
+
+@pytest.mark.parametrize(
+    "user",
+    [
+        '<xs:element name="r" type="o:T"/>',
+        text("r", 'substitutionGroup="o:e"'),
+        element("r", '<xs:group ref="o:G"/>'),
+        element("r", '<xs:attribute ref="o:x"/><xs:attributeGroup ref="o:A"/>'),
+    ],
+)
+def test_an_import_that_is_used_needs_a_file(user):
+    write(f'<xs:import namespace="urn:o"/>\n{user}', root='xmlns:o="urn:o"')
+    with pytest.raises(InputError) as caught:
+        load()
+    (fault,) = caught.value.diagnostics
+    assert (fault.span.location.line, fault.related[0].span.location.line) == (2, 3)
 
 
 @pytest.mark.parametrize("location", ["", 'schemaLocation="http://www.w3.org/2001/xml.xsd"'])

@@ -2,7 +2,9 @@ import random
 import re
 from itertools import product
 
-from tests.schema.xsd.helpers import read
+import pytest
+
+from tests.schema.xsd.helpers import assert_instances_validate, operations, read, refusal
 from xaclint.schema.xsd.matching import Pattern
 
 
@@ -32,3 +34,25 @@ def test_pattern_that_would_backtrack_without_end():
         "</xs:element>"
     )
     assert schema.elements["r"].text.values.samples == ("ab", "ac")
+
+
+def patterned(pattern):
+    kind = f'<xs:restriction base="xs:string">\n<xs:pattern value="{pattern}"/></xs:restriction>'
+    return f'<xs:element name="r"><xs:simpleType>{kind}</xs:simpleType></xs:element>'
+
+
+@pytest.mark.parametrize("pattern", [r"[\w-.]+", r"[\d-x]{3}", r"[\p{Lu}-_]{2}\\d-x"])
+def test_a_hyphen_after_a_class_stands_for_itself(pattern):
+    schema = read(patterned(pattern))
+    assert operations(schema) == {"edit r"}
+    assert_instances_validate(schema)
+
+
+@pytest.mark.parametrize("pattern", ["[+--]", "a{2}{3}|b", "{|}"])
+def test_a_pattern_that_only_libxml2_reads_loses_no_operation(pattern):
+    assert operations(read(patterned(pattern))) == {"edit r"}
+
+
+@pytest.mark.parametrize("pattern", ["[a-", "(a", "*"])
+def test_a_pattern_that_nothing_reads_is_refused_at_its_tag(pattern):
+    assert refusal(patterned(pattern)).startswith("main.xsd:3:1: schema-syntax")

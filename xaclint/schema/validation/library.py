@@ -14,11 +14,12 @@ from xmlschema.validators import XsdBuilders
 
 from xaclint.schema.validation.bundle import ENTRY_URL, Bundle
 from xaclint.schema.validation.validity import VALID, CannotTellError, Validity, invalid
-from xaclint.schema.xsd.matching import ExactPatternFacets, OverBudgetError
+from xaclint.schema.xsd.matching import OverBudgetError
 from xaclint.schema.xsd.names import local_of
+from xaclint.schema.xsd.pattern_facets import ExactPatternFacets
 
 _XPATH_TAGS = ("assert", "assertion", "alternative")
-_CONSTRAINT_TAGS = (*_XPATH_TAGS, "key", "keyref", "unique", "selector", "field")
+_CONSTRAINT_TAGS = (*_XPATH_TAGS, "key", "keyref", "unique", "selector", "field", "pattern")
 # A schema may be a stranger's. These parts of XPath can look at files or run without end.
 _UNSAFE_XPATH = re.compile(
     r"\b(?:doc|doc-available|collection|matches|replace|tokenize)\s*\(|(?<![A-Za-z_@])to(?![A-Za-z_])"
@@ -76,7 +77,7 @@ class LibraryValidator:
         return invalid(re.sub(r" at 0x[0-9a-fA-F]+", "", reason), fault.sourceline)
 
     def _require_sound_constraints(self) -> None:
-        """xmlschema leaves out a key or an assertion that it cannot build."""
+        """xmlschema leaves out a key, an assertion or a pattern that it cannot build."""
         for fault in self._faults:
             if fault.elem is not None and local_of(fault.elem.tag) in _CONSTRAINT_TAGS:
                 raise CannotTellError(f"the schema has a faulty constraint: {_first_line(fault)}")

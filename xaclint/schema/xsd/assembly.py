@@ -47,6 +47,8 @@ class Assembly:
         self.links: list[Link] = []
         self.imports: dict[str, Span] = {}
         """Where each namespace is first imported."""
+        self.unsupplied: dict[str, Span] = {}
+        """The imports that name no file and that nothing meets. Only a use of one is a fault."""
         self._add(entry, "", 0)
         self._follow_all()
 
@@ -89,40 +91,54 @@ class Assembly:
         self.imports.setdefault(namespace, at)
         is_hint = referrer in self._bundled or (namespace == XML and _XML_XSD.fullmatch(location))
         if location and not is_hint:
-            target = self._follow(referrer, self._open(location, at), "", at)
+            target = self._follow(referrer, self._open_import(namespace, location, at), "", at)
             self._require_namespace(target, namespace, at)
         elif namespace not in (XS, XSI):
-            self._wanted.append((namespace, location or namespace, referrer, at))
+            self._wanted.append((namespace, location, referrer, at))
 
-    def _supply(self, namespace: str, uri: str, referrer: int, at: Span) -> None:
+    def _open_import(self, namespace: str, location: str, at: Span) -> Source:
+        """When the location leads nowhere, a catalog's entry for the namespace serves."""
+        try:
+            return self._open(location, at)
+        except InputError as fault:
+            if not is_unmapped(fault):
+                raise
+            self.links.append(Link(location, at, None))
+            if source := self._open_if_mapped(namespace, at, public=namespace):
+                return source
+            raise
+
+    def _supply(self, namespace: str, hint: str, referrer: int, at: Span) -> None:
         """Meets an import that names no file: from another file, a catalog, or xmlschema's copy."""
         if any(document.namespace == namespace for document in self.documents):
             return
-        if source := self._open_if_mapped(uri, at):
+        source = self._open_if_mapped(hint, at) or self._open_if_mapped(namespace, at, namespace)
+        if source:
             self._require_namespace(self._follow(referrer, source, "", at), namespace, at)
         elif namespace != XML:
             path = bundled_path(namespace)
             if path is None:
-                raise _not_supplied(namespace, at)
+                self.unsupplied.setdefault(namespace, at)
+                return
             source = self._resolver.access.read_xml(path, at, trusted=True)
             self._bundled[self._add(source, "", 0)] = at
 
-    def _open(self, location: str, at: Span) -> Source:
-        source = self._resolver.open(None, location, at.source, at)
+    def _open(self, location: str, at: Span, public: str | None = None) -> Source:
+        source = self._resolver.open(public, location, at.source, at)
         source = self._sources.setdefault(real_path(source.path), source)
-        self.links.append(Link(location, at, source))
+        self.links.append(Link(location, at, source, public))
         return source
 
-    def _open_if_mapped(self, uri: str, at: Span) -> Source | None:
+    def _open_if_mapped(self, uri: str, at: Span, public: str | None = None) -> Source | None:
         """A catalog may map a namespace name or a well-known URL, and need not."""
         if ":" not in uri:
             return None
         try:
-            return self._open(uri, at)
+            return self._open(uri, at, public)
         except InputError as fault:
             if not is_unmapped(fault):
                 raise
-        self.links.append(Link(uri, at, None))
+        self.links.append(Link(uri, at, None, public))
         return None
 
     def _follow(self, referrer: int, source: Source, adopted_into: str, at: Span) -> int:
@@ -166,11 +182,3 @@ def _applies(node: Node) -> bool:
         return low <= 1.1 < float(node.get(f"{{{VERSIONING}}}maxVersion", "inf"))
     except ValueError:
         return True
-
-
-def _not_supplied(namespace: str, at: Span) -> InputError:
-    message = f"the import of `{namespace}` has no `schemaLocation`, and no other file supplies it"
-    note = "help: give it one"
-    if ":" in namespace:
-        note += f', or add `<uri name="{namespace}" uri="its-file.xsd"/>` to a catalog'
-    return InputError(error("unresolved-reference", message, at, note))

@@ -56,10 +56,10 @@ def load(path: Path, entry: Source, resolver: Resolver) -> Schema | None:
 def store(path: Path, schema: Schema, links: list[Link]) -> None:
     """Writes under another name and then renames, so that no run sees half a file."""
     files = {source: number for number, source in enumerate(schema.sources)}
-    record = [
-        [location, files[at.source], at.start, at.end, target and [files[target], _digest(target)]]
-        for location, at, target in links
-    ]
+    record = []
+    for location, at, target, public in links:
+        led_to = target and [files[target], _digest(target)]
+        record.append([public, location, files[at.source], at.start, at.end, led_to])
     lines = (json.dumps(data, separators=(",", ":")) for data in (record, encode(schema)))
     body = "\n".join(lines).encode()
     draft = path.with_name(f"{os.urandom(8).hex()}.tmp")
@@ -77,10 +77,10 @@ def store(path: Path, schema: Schema, links: list[Link]) -> None:
 def _replay(links: list[Any], entry: Source, resolver: Resolver) -> tuple[Source, ...]:
     """The schema's files, or none unless every reference leads to the same text as before."""
     sources = [entry]
-    for location, referrer, start, end, target in links:
+    for public, location, referrer, start, end, target in links:
         at = sources[referrer].span(start, end)
         try:
-            source = resolver.open(None, location, at.source, at)
+            source = resolver.open(public, location, at.source, at)
         except InputError as fault:
             if target is None and is_unmapped(fault):
                 continue

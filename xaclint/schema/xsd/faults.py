@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Mapping
 from itertools import islice
 from traceback import walk_tb
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element as Node
 
 from xmlschema import XMLSchemaParseError, XsdGlobals
 
-from xaclint.files.diagnostics import Diagnostic, error
+from xaclint.files.diagnostics import Diagnostic, Related, error
 from xaclint.files.source import Span
 from xaclint.files.wording import suggest
 from xaclint.schema.xsd.assembly import Assembly
@@ -59,8 +59,7 @@ _REF_TARGETS = {
 def find_faults(assembly: Assembly, maps: XsdGlobals, crash: Exception | None) -> list[Diagnostic]:
     """Unknown names come alone, since xmlschema's other complaints mostly follow from them."""
     spans = assembly.spans()
-    unknown = (fault for d in assembly.documents for fault in _unknown_names(d, maps, spans))
-    if faults := list(islice(unknown, _MOST)):
+    if faults := _unknown_names(assembly, maps, spans):
         return faults
     reported = [fault for schema in maps.iter_schemas() for fault in schema.errors]
     if crash is None:
@@ -80,21 +79,61 @@ def find_faults(assembly: Assembly, maps: XsdGlobals, crash: Exception | None) -
 
 
 def _unknown_names(
-    document: Document, maps: XsdGlobals, spans: Mapping[Node, Span]
-) -> Iterator[Diagnostic]:
-    for node in document.root.iter():
-        for attribute, value in node.items() if node in document.spans else ():
-            target = _REF_TARGETS.get(local_of(node.tag)) if attribute == "ref" else None
-            if target := target or _REFERENCES.get(attribute):
-                known = getattr(maps, target[0])
-                for qname in value.split():
-                    prefix, _, local = qname.rpartition(":")
-                    name = expanded(document.scope[prefix], local)
-                    if known and not _declares(known, name):
-                        message = f"the {target[1]} `{qname}` is not declared"
-                        yield error(
-                            "unresolved-reference", message + _hint(name, known), spans[node]
-                        )
+    assembly: Assembly, maps: XsdGlobals, spans: Mapping[Node, Span]
+) -> list[Diagnostic]:
+    """Names from a namespace that was imported in vain make one fault, at the import."""
+    faults: list[Diagnostic] = []
+    blamed: set[str] = set()
+    for use in (use for document in assembly.documents for use in _uses(document)):
+        known = getattr(maps, use.table)
+        namespace = namespace_of(use.name)
+        is_unsupplied = namespace in assembly.unsupplied
+        # A table is empty if xmlschema failed before it listed the declarations.
+        if namespace in blamed or not (known or is_unsupplied) or _declares(known, use.name):
+            continue
+        if is_unsupplied:
+            blamed.add(namespace)
+            faults.append(_not_supplied(namespace, assembly.unsupplied[namespace], spans[use.node]))
+        else:
+            message = f"the {use.kind} `{use.qname}` is not declared{_hint(use.name, known)}"
+            faults.append(error("unresolved-reference", message, spans[use.node]))
+        if len(faults) == _MOST:
+            break
+    return faults
+
+
+class _Use(NamedTuple):
+    """A reference to a global declaration."""
+
+    node: Node
+    qname: str
+    name: str
+    table: str
+    """Where xmlschema lists declarations of its kind."""
+    kind: str
+
+
+def _uses(document: Document) -> Iterator[_Use]:
+    for node in filter(document.spans.__contains__, document.root.iter()):
+        for attribute, value in node.items():
+            target = _REFERENCES.get(attribute)
+            if attribute == "ref":
+                target = _REF_TARGETS.get(local_of(node.tag))
+            if target is None:
+                continue
+            for qname in value.split():
+                prefix, _, local = qname.rpartition(":")
+                yield _Use(node, qname, expanded(document.scope[prefix], local), *target)
+
+
+def _not_supplied(namespace: str, at: Span, use: Span) -> Diagnostic:
+    imported = f"`{namespace}`" if namespace else "the names in no namespace"
+    message = f"the import of {imported} has no `schemaLocation`, and no other file supplies it"
+    note = "help: give it one"
+    if ":" in namespace:
+        note += f', or add `<uri name="{namespace}" uri="its-file.xsd"/>` to a catalog'
+    related = [Related("one of its names is used here", use)]
+    return error("unresolved-reference", message, at, note, related=related)
 
 
 def _declares(known: Any, name: str) -> bool:

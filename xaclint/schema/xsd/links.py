@@ -11,6 +11,8 @@ class Link(NamedTuple):
     at: Span
     target: Source | None
     """None for an optional reference that no catalog maps."""
+    public: str | None = None
+    """A namespace, which a catalog may also list as a public id."""
 
 
 def is_unmapped(fault: InputError) -> bool:

@@ -4,8 +4,6 @@ import re
 from importlib import import_module
 from typing import Any
 
-from xmlschema.validators import XsdPatternFacets
-
 # The standard library has no public way to see a pattern's structure.
 _parse = import_module("re._parser").parse
 _CATEGORIES = {"DIGIT": r"\d", "SPACE": r"\s", "WORD": r"\w"}
@@ -25,22 +23,17 @@ class ExactPattern:
 
 
 class Pattern(ExactPattern):
+    def __init__(self, pattern: str, *, as_written: bool = True):
+        super().__init__(pattern)
+        self.as_written = as_written
+        """False if the schema's own pattern could not be read, and this is a guess at it."""
+
     def match(self, text: str) -> bool | None:
         """Past the budget a text counts as valid: more values can only show more bypasses."""
         try:
             return super().match(text)
         except OverBudgetError:
             return True
-
-
-class PatternFacets(XsdPatternFacets):
-    def _parse_value(self, elem: Any) -> Any:
-        return Pattern(super()._parse_value(elem).pattern)
-
-
-class ExactPatternFacets(XsdPatternFacets):
-    def _parse_value(self, elem: Any) -> Any:
-        return ExactPattern(super()._parse_value(elem).pattern)
 
 
 class OverBudgetError(Exception):

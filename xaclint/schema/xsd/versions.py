@@ -6,7 +6,7 @@ import xmlschema
 from xmlschema.validators import Xsd11ComplexType, Xsd11Union, XsdBuilders, XsdUnion
 
 from xaclint.schema.xsd.candidates import Facets
-from xaclint.schema.xsd.matching import PatternFacets
+from xaclint.schema.xsd.pattern_facets import PatternFacets
 
 _UNION_MEMBERS = 1_000
 TOO_WIDE = f"this union passes the limit of {_UNION_MEMBERS:,} members once it is written out"
