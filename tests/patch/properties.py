@@ -85,9 +85,15 @@ def _check_lines(patch):
         assert patched.endswith(("\r", "\n"))
     old, new = _comments(text), _comments(patched)
     standing = iter(comment for _, comment in new)
-    assert all(
-        comment in standing for code, comment in old if not code and "xaclint" not in comment
-    )
+    lines = [line.strip(" \t\ufeff") for line in re.split(r"\r\n?|\n", text)]
+    changed = {line for each in patch.replacements() for line in range(each.line, each.end_line)}
+    for code, comment in old:
+        if code or "xaclint" in comment:
+            continue
+        # A comment on a line of its own goes only with the YAML below it.
+        below = range(lines.index(comment.strip(" \t")), len(lines))
+        owner = next((line for line in below if lines[line][:1] not in ("", "#")), None)
+        assert owner in changed or comment in standing
     # A comment goes only with its line, so no line is left that merely lost its comment.
     commented = {code + comment for code, comment in old if code}
     for replacement in patch.replacements():

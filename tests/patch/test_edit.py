@@ -161,8 +161,53 @@ WITHDRAWALS = {
             reason: >      │     reason: >
               Typos        │       Typos
           - delete: paper  │
-              # why        │   # why
+              # in: shelf  │   # in: shelf
             in: track      │
+    """,
+    "a comment goes with the one rule that it stood over": """
+        allow:                           │ allow:
+          # Asked for by the chairs,     │
+          # and audited.                 │
+          - {delete: paper, in: track}   │
+          # Typos.                       │   # Typos.
+          - {edit: title}                │   - {edit: title}
+    """,
+    "a comment goes with the one rule that it names": """
+        allow:                           │ allow:
+          # Authors withdraw papers.     │
+          - {delete: paper, in: track}   │
+          - {edit: title}                │   - {edit: title}
+    """,
+    "a comment that names the next rule too stays": """
+        allow:                           │ allow:
+          # Papers and their titles.     │   # Papers and their titles.
+          - {delete: paper, in: track}   │
+          - {edit: title}                │   - {edit: title}
+    """,
+    "a comment inside or over the last rule does not pass to the next key": """
+        allow:                │ allow:
+          - {edit: title}     │   - {edit: title}
+          # Audited.          │
+          - delete: paper     │
+            # Only here.      │
+            in: track         │
+        deny: [{insert: talk}]│ deny: [{insert: talk}]
+    """,
+    "a key takes its comments": """
+        # What authors do.    │
+        allow:                │
+          # Audited.          │
+          - delete: paper     │
+            in: track         │
+        deny: [{edit: title}] │ deny: [{edit: title}]
+    """,
+    "a comment goes in a flow list too, but not a rule that is commented out": """
+        allow: [                        │ allow: [
+          # {insert: talk},             │   # {insert: talk},
+          # Audited.                    │
+          {delete: paper, in: track},   │
+          # Typos.                      │   # Typos.
+          {edit: title}]                │   {edit: title}]
     """,
 }
 

@@ -8,6 +8,7 @@ from xaclint.patch.model import Patch
 from xaclint.patch.render import Value, block_items, fill, flow_words
 from xaclint.patch.revision import Revision, revised
 from xaclint.patch.splice import Extent, Splicer
+from xaclint.patch.stranded import drop_stranded_comments
 from xaclint.patch.style import detect_style
 from xaclint.policy.model import Policy
 from xaclint.policy.reader import POLICY_KEYS
@@ -66,7 +67,9 @@ class _Editor:
             remaining = set(range(len(node.items))) - removed
             last = max(remaining, default=-1)
             added[last] = [Addition(value) for value in revision.appended]
-        Layout(self.splicer, self.style, node).change(removed, added)
+        layout = Layout(self.splicer, self.style, node)
+        drop_stranded_comments(layout, removed)
+        layout.change(removed, added)
 
     def _revise_map(self, node: YamlNode, revision: Revision) -> None:
         pairs = node.pairs
@@ -95,7 +98,9 @@ class _Editor:
             self._mark_gone(pairs[index])
         remaining = {name: index for name, index in own.items() if index not in removed}
         added = _place_keys(new_values, remaining)
-        Layout(self.splicer, self.style, node).change(removed, added)
+        layout = Layout(self.splicer, self.style, node)
+        drop_stranded_comments(layout, [own[name] for name in own if revision.removes(name)])
+        layout.change(removed, added)
 
     def _revise_value(
         self, owner: YamlNode, key: YamlNode, value: YamlNode, revision: Revision

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from xaclint.files.source import Source
+from xaclint.files.source import Source, Span
 from xaclint.patch.model import Edit, Patch, apply_edits
 from xaclint.policy.comments import comments
 from xaclint.policy.tree import YamlNode, walk
@@ -27,7 +27,7 @@ class Extent(NamedTuple):
 class Splicer:
     """Collects the edits of a policy's text. Its lines count from 1.
 
-    A line that loses all its YAML goes, comment and all. Every other comment stays.
+    A line that loses all its YAML goes, comment and all. Other lines stay unless dropped.
     """
 
     def __init__(self, source: Source, root: YamlNode):
@@ -69,6 +69,12 @@ class Splicer:
             end = whole.start + len(indented)
             self._yaml_by_line[line] = Extent(end - len(indented.lstrip(" \t")), end)
         return self._yaml_by_line[line]
+
+    def lone_comment(self, line: int) -> Span | None:
+        """The comment that has a line to itself, if one has."""
+        if line not in self._comment_starts or not self.yaml_on(line).is_empty:
+            return None
+        return self.source.span(self._comment_starts[line], self._whole_line(line).end)
 
     def cut(self, start: int, end: int) -> None:
         """Deletes the YAML in a range, and the blank lines inside it."""
