@@ -145,6 +145,7 @@ def large_repository(folder: Path) -> Path:
         path = folder / f"{number % 25}/{number % 500}/{number}.{endings[number // 500 % 10]}"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text("x")
+    (folder / ".gitkeep").touch()  # an empty file costs `--staged` one more question to git
     shutil.copytree(FIXTURES / "paper-partial", folder / "policies")
     subprocess.run(["git", "init", "-q", folder], check=True)
     subprocess.run(["git", "add", "."], cwd=folder, check=True)
@@ -190,6 +191,8 @@ def rows(corpus: Path, scratch: Path) -> Iterator[Row]:
         [*CHECK, repository],
         [listing, start],
     )
+    staged = [*CHECK, "--staged", repository]
+    yield Row("`--staged` on 50,000 files", "the scan", "1.5x", staged, [[*CHECK, repository]])
     yield from _xsd_rows(corpus, scratch)
 
 

@@ -24,18 +24,26 @@ _USUAL = Options()
 def check(
     paths: Paths = ".",
     *,
+    staged: bool = False,
+    rev: str | None = None,
+    tracked: bool = False,
     baseline: StrPath | None = None,
     catalogs: Paths = (),
     allow_paths: Paths = (),
     cache: bool = True,
 ) -> CheckReport:
-    """Checks policies, schemas and folders. Faults in those files are diagnostics in the result."""
+    """Checks policies, schemas and folders. Faults in those files are diagnostics in the result.
+
+    `staged` checks git's index, `rev` a commit, and `tracked` only the files that git tracks.
+    """
     from xaclint.project import checking
-    from xaclint.project.baseline import read_baseline
+    from xaclint.project.accepting import Baselines
     from xaclint.report.data import check_data
 
-    workspace = _workspace(paths, catalogs, allow_paths, cache)
-    accepted = read_baseline(Path(baseline), workspace.working_folder) if baseline else None
+    workspace = _workspace(
+        paths, catalogs, allow_paths, cache, staged=staged, tracked=tracked, revision=rev
+    )
+    accepted = Baselines(workspace, Path(baseline) if baseline else None)
     return check_data(checking.check(workspace, accepted))
 
 
@@ -46,6 +54,7 @@ def repair(
     justifications: int = _USUAL.justifications,
     effort: int = _USUAL.effort,
     write: bool = False,
+    tracked: bool = False,
     baseline: StrPath | None = None,
     catalogs: Paths = (),
     allow_paths: Paths = (),
@@ -53,7 +62,7 @@ def repair(
 ) -> RepairReport:
     """Finds a patch for each policy that leaks, and with `write` applies it."""
     from xaclint.project import checking
-    from xaclint.project.baseline import read_baseline
+    from xaclint.project.accepting import Baselines
     from xaclint.project.repairing import blocking, repair_all
     from xaclint.report.data import repair_data
 
@@ -61,8 +70,8 @@ def repair(
         raise UsageError(f"`strategy` must be one of {', '.join(STRATEGIES)}")
     if justifications < 1 or effort < 0:
         raise UsageError("`justifications` must be 1 or more, and `effort` 0 or more")
-    workspace = _workspace(paths, catalogs, allow_paths, cache)
-    accepted = read_baseline(Path(baseline), workspace.working_folder) if baseline else None
+    workspace = _workspace(paths, catalogs, allow_paths, cache, tracked=tracked)
+    accepted = Baselines(workspace, Path(baseline) if baseline else None)
     run = checking.check(workspace, accepted, scanned_schemas=False)
     options = Options(justifications=justifications, effort=effort)
     results = list(repair_all(workspace, run, options, strategy=strategy, write=write))
@@ -111,12 +120,29 @@ def normalize(
     return print_dtd(_workspace(schema, catalogs, allow_paths, cache).grammar().schema)
 
 
-def _workspace(paths: Paths, catalogs: Paths, allowed: Paths, cache: bool) -> "Workspace":
+def _workspace(
+    paths: Paths,
+    catalogs: Paths,
+    allowed: Paths,
+    cache: bool,
+    *,
+    staged: bool = False,
+    tracked: bool = False,
+    revision: str | None = None,
+) -> "Workspace":
+    from xaclint.project.choosing import chosen_files
     from xaclint.project.workspace import Workspace
 
     def listed(given: Paths) -> list[Path]:
         return [Path(given)] if isinstance(given, str | PathLike) else [*map(Path, given)]
 
+    named, folder = listed(paths), Path.cwd()
+    files = chosen_files(named, folder, staged=staged, tracked=tracked, revision=revision)
     return Workspace(
-        listed(paths), listed(catalogs), listed(allowed), working_folder=Path.cwd(), use_cache=cache
+        named,
+        listed(catalogs),
+        listed(allowed),
+        working_folder=folder,
+        use_cache=cache,
+        files=files,
     )

@@ -8,8 +8,9 @@ from contextlib import redirect_stderr
 
 import pytest
 
-from tests.support import COMMAND, FIXTURES, case, leaves, run
+from tests.support import COMMAND, FIXTURES, case, leaves, run, write
 from xaclint.cli import main, progress
+from xaclint.cli.streams import screen
 from xaclint.project import workspace
 
 COMMANDS = ["check", "repair", "explain", "ops", "complete", "graph", "normalize", "init", "rule"]
@@ -170,3 +171,21 @@ def test_checking_a_dtd_loads_no_heavy_library():
     loaded = set(subprocess.check_output(command, env=os.environ, text=True).split())
     assert "yaml" in loaded
     assert not loaded & {"rich", "xmlschema", "clingo", "lxml"}
+
+
+def test_a_terminal_with_no_size_is_not_wrapped(monkeypatch):
+    with open(os.devnull, "w") as nul:
+        monkeypatch.setattr(nul, "isatty", lambda: True)
+        assert screen(nul, "never").width is None
+
+
+def test_explain_leaves_no_document_of_an_earlier_answer(here):
+    def written(operation):
+        run("explain", FIXTURES / "conference/policy.xac.yaml", operation, "--out", "out")
+        return sorted(os.listdir("out"))
+
+    write("out/step-3.xml", "<old/>")
+    write("out/step-notes.xml", "<mine/>")
+    documents = ["after.xml", "before.xml", "step-1.xml", "step-2.xml"]
+    assert written("set fee in paper") == [*documents, "step-notes.xml"]
+    assert written("insert track in conference") == ["step-notes.xml"]

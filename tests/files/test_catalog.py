@@ -1,6 +1,6 @@
 import pytest
 
-from tests.schema.dtd.support import catalog, module, read, refusal, write
+from tests.schema.dtd.support import catalog, load, module, read, refusal, write
 from xaclint.files import limits
 
 PUBLIC = "-//Toy//ELEMENTS Lid//EN"
@@ -107,3 +107,64 @@ def test_a_failure_mentions_the_linked_catalogs_that_were_missing(here):
 def test_an_entry_for_a_missing_file_is_shown(here):
     fault = refusal(resolve, here, catalog(BY_PUBLIC.replace("lib/", "")))
     assert fault.related[0].span.text == BY_PUBLIC.replace("lib/", "")
+
+
+def rewrite(prefix, base=""):
+    start = 'systemIdStartString="http://toy.example/v1/"'
+    return f'<group xml:base="{base}"><rewriteSystem {start} rewritePrefix="{prefix}"/></group>'
+
+
+@pytest.mark.parametrize(
+    "entry",
+    [
+        rewrite(".", "lib/"),
+        rewrite("lib/."),
+        rewrite("lib/deep/.."),
+        rewrite("..", "lib/deep/other.xml"),
+        rewrite("", "lib/"),
+        rewrite("./", "lib/."),
+        rewrite("lib/", "deep/.."),
+    ],
+)
+def test_prefixes_and_bases_are_made_absolute_before_use(here, entry):
+    assert resolve(here, catalog(entry)) == ["right"]
+
+
+def test_a_rooted_path_under_a_remote_base_is_remote(here):
+    entry = rewrite(f"{here}/lib/", "https://toy.example/v2/")
+    assert "nothing is ever fetched" in refusal(resolve, here, catalog(entry)).message
+
+
+@pytest.mark.parametrize("broken", ["<catalog", "<books/>", b"\xff\x81", None])
+def test_a_linked_catalog_that_cannot_be_read_is_passed_over(here, broken):
+    write(here, {"broken.xml/inner": ""} if broken is None else {"broken.xml": broken})
+    link = '<nextCatalog catalog="broken.xml"/>'
+    assert resolve(here, catalog(link + NEXT), BY_SYSTEM) == ["right"]
+    assert "`broken.xml`" in refusal(resolve, here, catalog(link)).notes[-1]
+
+
+def test_a_linked_catalog_that_a_validator_would_use_is_not_passed_over(here):
+    write(here, {"odd.xml": '<!DOCTYPE c [<!ENTITY e "&f;">]>' + catalog(BY_SYSTEM)})
+    links = '<nextCatalog catalog="odd.xml"/>' + NEXT
+    assert refusal(resolve, here, catalog(links), WRONG).code == "invalid-catalog"
+
+
+@pytest.mark.parametrize("later", ["next", "above", "machine"])
+@pytest.mark.parametrize(
+    "delegate",
+    ['delegateSystem systemIdStartString="http:"', 'delegatePublic publicIdStartString="-"'],
+)
+def test_a_failed_delegation_ends_the_search(here, monkeypatch, delegate, later):
+    files = {
+        "dtd/catalog.xml": catalog('<nextCatalog catalog="first.xml"/>' + NEXT),
+        "dtd/first.xml": catalog(f'<{delegate} catalog="empty.xml"/>'),
+        "dtd/empty.xml": catalog(),
+        "dtd/main.dtd": module(SYSTEM, PUBLIC),
+    }
+    name = {"next": "dtd/next.xml", "above": "catalog.xml", "machine": "own.xml"}[later]
+    files[name] = catalog(WRONG.replace("wrong.mod", f"{here}/wrong.mod"))
+    monkeypatch.setenv("XML_CATALOG_FILES", "own.xml")
+    write(here, files | MODULES)
+    fault = refusal(load, here / "dtd/main.dtd", here)
+    assert fault.code == "unresolved-reference"
+    assert "dtd/first.xml:2:1 delegates" in fault.notes[-1]

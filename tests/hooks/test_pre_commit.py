@@ -3,7 +3,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.support import ROOT, git, leaves, run, write
+import yaml
+
+from tests.support import FIXTURES, ROOT, git, leaves, run, write
 
 PRE_COMMIT = [sys.executable, "-m", "pre_commit"]
 CATALOG = '<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{}</catalog>'
@@ -45,6 +47,13 @@ def test_with_the_pre_commit_program(release, repository, monkeypatch):
     add_modular_schema()
     assert commit()[0] == 0
 
+    draft = write("draft.xac.yaml", (FIXTURES / "conference/policy.xac.yaml").read_text())
+    text = draft.read_text()
+    assert subprocess.run([*mend, "--all-files"], capture_output=True).returncode == 0
+    assert git("commit", "--allow-empty", "-m", "beside a draft").returncode == 0
+    assert draft.read_text() == text
+    draft.unlink()
+
     shutil.copy("box/loose.mod", "box/pairs.mod")
     assert_refused("reinsert-bypass")
     git("reset", "--hard")
@@ -69,3 +78,24 @@ def test_the_plain_hook_judges_what_is_staged(repository, monkeypatch):
     assert commit(stage=False)[0] == 0
     git("rm", "--cached", "schema.dtd")
     assert_refused("does not exist", stage=False)
+
+
+def test_the_plain_hook_judges_the_index_that_git_gives_it(repository, monkeypatch):
+    leaking = Path("policy.xac.yaml").read_text()
+    run("repair", "--write")
+    assert commit()[0] == 0
+    shutil.copy(ROOT / "hooks/pre-commit", ".git/hooks/pre-commit")
+    monkeypatch.setenv("XACLINT", str(Path(sys.executable).with_name("xaclint")))
+    git("worktree", "add", "../linked")
+    for folder in (".", "../linked"):
+        write(f"{folder}/policy.xac.yaml", leaking)
+        for how in ("--all", "policy.xac.yaml"):
+            done = git("commit", "-m", "leak", how, cwd=folder, check=False)
+            assert "reinsert-bypass" in done.stderr
+        assert git("commit", "-m", "nothing", "--allow-empty", cwd=folder).returncode == 0
+
+
+def test_the_hooks_run_only_at_stages_that_make_or_send_commits():
+    for hook in yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text()):
+        assert "pre-commit" in hook["stages"]
+        assert set(hook["stages"]) <= {"pre-commit", "pre-merge-commit", "pre-push", "manual"}

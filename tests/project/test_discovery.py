@@ -36,6 +36,7 @@ def test_a_scan_finds_policies_by_name_or_by_their_first_key(project):
     assert run("check").code == 1
 
 
+@pytest.mark.parametrize("project", ["git", "no git"], indirect=True)
 def test_gitignore_is_honoured_but_a_named_path_is_checked(project):
     write(".gitignore", "build/\n*.yaml\n!p.xac.yaml\n")
     write("sub/.gitignore", "/old\n")

@@ -57,12 +57,18 @@ def _common(command: argparse.ArgumentParser, *, reads: bool) -> None:
         add("--no-cache", action="store_true", help="do not read or write the cache of XSDs")
 
 
-def _paths(command: argparse.ArgumentParser) -> None:
+def _paths(command: argparse.ArgumentParser, *, snapshots: bool) -> None:
     text = "policies, schemas or folders (default: the current folder)"
     command.add_argument("paths", nargs="*", type=Path, metavar="PATH", help=text)
-    command.add_argument(
-        "--baseline", type=Path, metavar="FILE", help="accept the findings in FILE"
-    )
+    text = "accept the findings in FILE (default: the `baseline` setting)"
+    command.add_argument("--baseline", type=Path, metavar="FILE", help=text)
+    add = command.add_mutually_exclusive_group().add_argument
+    add("--tracked", action="store_true", help="see only the files that git tracks")
+    if snapshots:
+        add("--staged", action="store_true", help="check git's index: what a commit would hold")
+        add("--rev", metavar="REV", help="check a commit, without checking it out")
+    else:
+        command.set_defaults(staged=False, rev=None)
 
 
 def _policy(command: argparse.ArgumentParser) -> None:
@@ -79,19 +85,19 @@ def _format(command: argparse.ArgumentParser, *names: str) -> None:
 
 
 def _check(command: argparse.ArgumentParser) -> None:
-    _paths(command)
+    _paths(command, snapshots=True)
     _format(command, *FORMATS)
     add = command.add_argument
     text = "also write a report to a file; may be repeated"
     add("--report", action="append", type=_report, default=[], metavar="FORMAT=FILE", help=text)
-    text = "accept today's findings by writing them to FILE, or to the file of --baseline"
+    text = "accept today's findings by writing them to FILE, or to the baseline in use"
     add("--write-baseline", nargs="?", const=True, type=Path, metavar="FILE", help=text)
     add("--strict", action="store_true", help="fail on warnings too")
     add("--exit-zero", action="store_true", help="exit with 0 even when there are findings")
 
 
 def _repair(command: argparse.ArgumentParser) -> None:
-    _paths(command)
+    _paths(command, snapshots=False)
     _format(command, "diff", "json")
     add, usual = command.add_argument, Options()
     add("--write", action="store_true", help="change the policies instead of printing a patch")

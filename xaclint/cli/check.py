@@ -1,40 +1,40 @@
 """`xaclint check`."""
 
-import os
 import sys
 from argparse import Namespace
 from pathlib import Path
 
-from xaclint.cli.inputs import workspace
+from xaclint.cli.inputs import versioned_workspace
 from xaclint.cli.progress import progress
 from xaclint.cli.streams import emit, save, say, screen
-from xaclint.files.diagnostics import UsageError
 from xaclint.files.wording import count
 from xaclint.project import checking
+from xaclint.project.accepting import Baselines, NewBaselines
 from xaclint.project.results import Run
 from xaclint.project.workspace import Workspace
 from xaclint.report.formats import SHOW_REPAIRS, renderer
 from xaclint.report.summary import closing
 from xaclint.report.text import Screen
 
+_INPUT_ENDINGS = (".yaml", ".yml", ".dtd", ".xsd", ".mod", ".ent", ".xml")
+
 
 def check(options: Namespace) -> bool:
+    target = _baseline_to_write(options)
+    opened = versioned_workspace(options)
+    baselines: Baselines
     if options.write_baseline:
-        _settle_baseline(options)
-    opened = workspace(options, *options.paths)
-    if options.write_baseline:
-        _write_baseline(opened, options.baseline, options.color)
-    baseline = None
-    if options.baseline:
-        from xaclint.project.baseline import read_baseline
-
-        baseline = read_baseline(options.baseline, options.working_folder)
+        baselines = NewBaselines(opened, target, options.baseline)
+    else:
+        baselines = Baselines(opened, options.baseline)
     with progress() as tell:
-        run = checking.check(opened, baseline, progress=tell)
+        run = checking.check(opened, baselines, progress=tell)
         tell("looking for repairs, and writing the report")
         _prepare(opened, run, [options.format, *(name for name, _ in options.report)])
         report = renderer(options.format)(run, screen(sys.stdout, options.color))
         files = [(path, renderer(name)(run, Screen())) for name, path in options.report]
+    if isinstance(baselines, NewBaselines):
+        _write_baselines(opened, baselines, run, options.color)
     for path, text in files:
         save(path, text, options.working_folder)
     emit(report)
@@ -53,31 +53,21 @@ def _prepare(opened: Workspace, run: Run, formats: list[str]) -> None:
         suggest_repairs(opened, run)
 
 
-def _settle_baseline(options: Namespace) -> None:
-    if isinstance(given := options.write_baseline, Path):
-        # Beside --baseline the flag takes no value, so what follows it is a path to check.
-        if options.baseline:
-            options.paths.append(given)
-        else:
-            options.baseline = given
-    if options.baseline is None:
-        raise UsageError("--write-baseline needs a file: give it one, or add --baseline FILE")
+def _baseline_to_write(options: Namespace) -> Path | None:
+    """The file that `--write-baseline` means. None stands for those of the settings."""
+    given = options.write_baseline
+    if isinstance(given, Path):
+        # The flag's value is optional, so it may have taken the first path to check.
+        is_input = options.baseline and given.suffix.lower() in _INPUT_ENDINGS and given.exists()
+        if not (is_input or given.is_dir()):
+            return given
+        options.paths.append(given)
+    named: Path | None = options.baseline
+    return named
 
 
-def _write_baseline(opened: Workspace, path: Path, color: str) -> None:
-    from xaclint.project.baseline import Baseline, read_baseline
-
-    # Reading it first keeps what it says of other policies, and spares a file that is no baseline.
-    if os.path.lexists(path) and _has_content(path):
-        old = read_baseline(path, opened.working_folder)
-    else:
-        old = Baseline(opened.working_folder / path, [])
-    with progress() as tell:
-        run = checking.check(opened, progress=tell)
-    new = old.updated(run.findings, [checked.source.path for checked in run.checked])
-    save(path, new.text(), opened.working_folder)
-    say([f"Wrote {count(len(new.entries), 'finding')} to `{opened.name_of(path)}`."], color)
-
-
-def _has_content(path: Path) -> bool:
-    return path.is_symlink() or path.stat().st_size > 0
+def _write_baselines(opened: Workspace, baselines: NewBaselines, run: Run, color: str) -> None:
+    for baseline in baselines.updated(run):
+        save(baseline.path, baseline.text(), opened.working_folder)
+        findings = count(len(baseline.entries), "finding")
+        say([f"Wrote {findings} to `{opened.name_of(baseline.path)}`."], color)

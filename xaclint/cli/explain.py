@@ -1,11 +1,14 @@
 """`xaclint explain`."""
 
+import re
 import sys
 from argparse import Namespace
 
 from xaclint.cli.inputs import workspace
 from xaclint.cli.progress import progress
 from xaclint.cli.streams import emit, save, say, screen
+from xaclint.files.diagnostics import UsageError
+from xaclint.files.filesystem import DISK
 from xaclint.files.source import display_path
 from xaclint.files.wording import count
 from xaclint.project import explaining
@@ -14,6 +17,7 @@ from xaclint.report.data import dumps, explain_data
 from xaclint.report.json_types import ExplainReport
 from xaclint.schema.validation import Validity
 
+_DOCUMENT_NAME = re.compile(r"(?:before|after|step-[1-9][0-9]*)\.xml")
 _ID_CAVEAT = (
     "note: these documents repeat an ID or leave an IDREF without a target. xaclint does not "
     "model those constraints, so a system that enforces them may stop this attack."
@@ -25,6 +29,8 @@ def explain(options: Namespace) -> bool:
         permissions = workspace(options, options.policy).permissions()
         tell("looking for an attack")
         found, validity = explaining.explain(permissions, " ".join(options.operation))
+    if options.out:
+        _remove_documents(options)
     if options.out and found.attack:
         _save_documents(explain_data(found, validity), options)
     if options.format == "json":
@@ -49,6 +55,16 @@ def _validity_note(validity: Validity) -> str:
         f"note: these documents are not all valid; {validity.reason}. "
         "A system that validates them may stop this attack."
     )
+
+
+def _remove_documents(options: Namespace) -> None:
+    """Removes an earlier attack's documents, which would pass for part of this answer."""
+    for name in filter(_DOCUMENT_NAME.fullmatch, DISK.names_in(options.out)):
+        try:
+            (options.out / name).unlink()
+        except OSError as fault:
+            shown = display_path(options.out / name, options.working_folder)
+            raise UsageError(f"cannot remove `{shown}`: {fault.strerror}") from None
 
 
 def _save_documents(data: ExplainReport, options: Namespace) -> None:

@@ -60,6 +60,7 @@ def _command(name: str) -> Callable[[Namespace], bool]:
 
 def run() -> NoReturn:
     """The console script."""
+    _leave_ascii_locale()
     # Schemas are many small objects and no garbage, so collecting as often as usual wastes time.
     gc.set_threshold(200_000, 50, 100)
     code = guarded()
@@ -68,6 +69,13 @@ def run() -> NoReturn:
         # Python would try once more to write what is left in the buffer, and complain aloud.
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     sys.exit(code)
+
+
+def _leave_ascii_locale() -> None:
+    """Starts Python again in UTF-8 mode, so that arguments and file names keep their letters."""
+    if sys.getfilesystemencoding() == "ascii" and not sys.flags.utf8_mode:
+        with suppress(OSError, ValueError):
+            os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
 
 
 def guarded() -> int:

@@ -3,11 +3,11 @@
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 
-from xaclint.cli.inputs import workspace
+from xaclint.cli.inputs import versioned_workspace
 from xaclint.cli.progress import progress
 from xaclint.cli.streams import complain, emit, say
-from xaclint.files.access import real_path
-from xaclint.project.baseline import read_baseline
+from xaclint.files.filesystem import real_path
+from xaclint.project.accepting import Baselines
 from xaclint.project.checking import check
 from xaclint.project.repairing import Outcome, blocking, repair_all
 from xaclint.project.results import Run
@@ -19,10 +19,10 @@ from xaclint.report.summary import closing
 
 
 def repair(options: Namespace) -> bool:
-    files = workspace(options, *options.paths)
-    baseline = read_baseline(options.baseline, files.working_folder) if options.baseline else None
+    files = versioned_workspace(options)
+    baselines = Baselines(files, options.baseline)
     with progress() as tell:
-        run = check(files, baseline, scanned_schemas=False, progress=tell)
+        run = check(files, baselines, scanned_schemas=False, progress=tell)
         how = Options(justifications=options.justifications, effort=options.effort, progress=tell)
         outcomes = list(repair_all(files, run, how, strategy=options.strategy, write=options.write))
     errors = blocking(run, outcomes)

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -16,7 +17,8 @@ def screen(stream: TextIO, color: str) -> Screen:
     columns = os.environ.get("COLUMNS", "")
     width = int(columns) if columns.isdecimal() else 0
     if terminal and not width:
-        width = os.get_terminal_size(stream.fileno()).columns
+        with suppress(OSError):  # on Windows, NUL is a terminal with no size
+            width = os.get_terminal_size(stream.fileno()).columns
     capable = os.environ.get("FORCE_COLOR") or (terminal and os.environ.get("TERM") != "dumb")
     automatic = color == "auto" and capable and not os.environ.get("NO_COLOR")
     return Screen(bool(color == "always" or automatic), width or None)

@@ -1,18 +1,17 @@
-"""The one door to the disk: what may be read, and reading it.
+"""The one door to files: what may be read, and reading it.
 
 Diagnostics quote source lines in public logs, so a stranger's file must not be able to name a
 file outside the project.
 """
 
-import os
-import stat
 from collections.abc import Iterable
 from pathlib import Path
 
 from xaclint.files import limits
 from xaclint.files.decoding import decode_xml, decode_yaml
-from xaclint.files.diagnostics import InputError, error
-from xaclint.files.source import Source, Span, display_path, normal_path
+from xaclint.files.diagnostics import GitError, InputError, error
+from xaclint.files.filesystem import DISK, FileSystem, NotRegular, TooLarge
+from xaclint.files.source import Source, Span, display_path
 
 
 class Access:
@@ -26,9 +25,11 @@ class Access:
         project: Iterable[Path],
         allowed: Iterable[Path] = (),
         working_folder: Path | None = None,
+        files: FileSystem = DISK,
     ):
-        self.project = tuple(real_path(path) for path in project)
-        self.allowed = tuple(real_path(path) for path in allowed)
+        self.files = files
+        self.project = tuple(map(files.real_path, project))
+        self.allowed = tuple(map(files.real_path, allowed))
         self.working_folder = working_folder
 
     def name_of(self, path: Path) -> str:
@@ -39,10 +40,10 @@ class Access:
         return Source(path, working_folder=self.working_folder)
 
     def in_project(self, path: Path) -> bool:
-        return _inside(real_path(path), self.project)
+        return _inside(self.files.real_path(path), self.project)
 
     def permits(self, path: Path) -> bool:
-        return _inside(real_path(path), self.project + self.allowed)
+        return _inside(self.files.real_path(path), self.project + self.allowed)
 
     def read_xml(self, path: Path, at: Span | None = None, *, trusted: bool = False) -> Source:
         return decode_xml(path, self.read(path, at, trusted=trusted), self.working_folder)
@@ -69,41 +70,28 @@ class Access:
 
         if "\0" in str(path):
             raise refuse("unreadable-file", "is not a file name")
-        real = real_path(path)
+        real = self.files.real_path(path)
         if any(part.lower() == ".git" for part in real.parts):
             raise refuse("outside-project", "is under .git, where nothing is read")
         if not (trusted or _inside(real, self.project + self.allowed)):
             note = "help: if you trust it, name it or its real folder with --allow-path"
-            link = "is a link that " * (os.path.islink(path) and self.permits(path.parent))
-            why = f"{link}leads outside the project, so it is not read"
+            why = "leads outside the project, so it is not read"
+            if self.files.is_link(path) and self.permits(path.parent):
+                why = f"is a link that {why}"
             raise refuse("outside-project", why, note)
         try:
-            if not stat.S_ISREG(real.stat().st_mode):
-                raise refuse("unreadable-file", "is not a regular file")
-            with real.open("rb") as file:
-                size = os.fstat(file.fileno()).st_size
-                data = file.read(min(size, limit) + 1)
+            return self.files.read(real, limit)
+        except NotRegular:
+            raise refuse("unreadable-file", "is not a regular file") from None
+        except TooLarge:
+            why = f"is larger than the limit of {limit >> 20} MiB"
+            raise refuse("limit-exceeded", why) from None
         except FileNotFoundError:
-            raise refuse("unreadable-file", "does not exist") from None
+            raise refuse("unreadable-file", self.files.absence(path)) from None
         except OSError as fault:
             raise refuse("unreadable-file", f"cannot be read: {fault.strerror}") from None
-        if len(data) > limit:
-            raise refuse("limit-exceeded", f"is larger than the limit of {limit >> 20} MiB")
-        return data
-
-
-def real_path(path: Path) -> Path:
-    """The path with every symlink followed. A name that no file can have stays as it is."""
-    try:
-        return Path(os.path.realpath(path))
-    except ValueError:
-        return path
-
-
-def work_tree(path: Path) -> Path | None:
-    """The top of the git work tree that holds `path`."""
-    path = normal_path(path)
-    return next((top for top in (path, *path.parents) if os.path.lexists(top / ".git")), None)
+        except GitError as fault:
+            raise refuse("git-failed", f"cannot be read from git: {fault}") from None
 
 
 def _inside(real: Path, roots: tuple[Path, ...]) -> bool:

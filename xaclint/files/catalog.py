@@ -87,6 +87,10 @@ def read_catalog(source: Source) -> Catalog | None:
         return None
 
 
+class NoCatalog(InputError):
+    """A file that no XML processor would take as a catalog."""
+
+
 class _OtherRoot(Exception):
     pass
 
@@ -114,7 +118,8 @@ class _Reader:
         try:
             parser.Parse(self.text.data, True)
         except pyexpat.ExpatError as fault:
-            self.fail(f"the catalog is not well-formed XML: {pyexpat.ErrorString(fault.code)}")
+            message = f"the catalog is not well-formed XML: {pyexpat.ErrorString(fault.code)}"
+            raise NoCatalog(error("invalid-catalog", message, self.here())) from None
         lengths = {kind: sorted(set(map(len, keys)))[::-1] for kind, keys in self.entries.items()}
         return Catalog(self.entries, lengths)
 

@@ -44,6 +44,14 @@ def decode_yaml(path: Path, data: bytes, working_folder: Path | None = None) -> 
     return _decode(Source(path, working_folder=working_folder), data, declared, cure)
 
 
+def decode_toml(path: Path, data: bytes, working_folder: Path | None = None) -> Source:
+    """TOML must be UTF-8, but PowerShell saves UTF-16. A stray byte in a comment does no harm."""
+    bom, detected = _detect(data)
+    encoding = detected or "utf-8"
+    text = data[len(bom) :].decode(encoding, "replace")
+    return Source(path, text, encoding, bom, working_folder=working_folder)
+
+
 def _decode(unread: Source, data: bytes, declared: re.Match[bytes] | None, cure: str) -> Source:
     bom, encoding = _detect(data)
     if encoding is None and declared:

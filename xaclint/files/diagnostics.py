@@ -48,6 +48,10 @@ class UsageError(Exception):
     """A request that cannot be carried out, such as a path that does not exist."""
 
 
+class GitError(UsageError):
+    """git is missing, fails, or lacks what was asked of it."""
+
+
 def error(
     code: str, message: str, span: Span, *notes: str, related: Iterable[Related] = ()
 ) -> Diagnostic:

@@ -6,18 +6,20 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from xaclint.files import limits, uri
-from xaclint.files.access import Access, real_path
+from xaclint.files.access import Access
 from xaclint.files.catalog import (
     NAMESPACE,
     Catalog,
     Entry,
+    NoCatalog,
     is_public_urn,
     public_key,
     read_catalog,
 )
 from xaclint.files.decoding import decode_xml
 from xaclint.files.diagnostics import InputError, error
-from xaclint.files.source import Span, normal_path
+from xaclint.files.filesystem import FileSystem
+from xaclint.files.source import Span, normal_path, system_name
 
 _SYSTEM_KINDS = ("system", "rewriteSystem", "systemSuffix", "delegateSystem")
 _URI_KINDS = ("uri", "rewriteURI", "uriSuffix", "delegateURI")
@@ -27,7 +29,7 @@ class CatalogFile(NamedTuple):
     path: Path
     trusted: bool
     kind: Literal["named", "linked", "guessed"]
-    """A named catalog must exist, a linked one may be missing, and a guess may be any file."""
+    """A named catalog must exist, a linked one may be unreadable, and a guess may be any file."""
     at: Span | None = None
 
 
@@ -54,6 +56,11 @@ class _Answer(NamedTuple):
 class _Onward(NamedTuple):
     links: list[Entry]
     query: _Query
+    delegates: bool = False
+
+
+class _DeadEnd(Exception):
+    """A delegation found nothing. By the standard, no further catalog is asked."""
 
 
 class Catalogs:
@@ -65,7 +72,9 @@ class Catalogs:
         """The user's catalogs, which stay trusted when a project's catalog links to them."""
         self.touched = touched
         self.skipped: dict[str, None] = {}
-        """Linked catalogs that are missing or remote. The standard says to pass over them."""
+        """Linked catalogs that are remote or unreadable. The standard says to pass over them."""
+        self.failed_delegation: Span | None = None
+        """The entry at which a search last came to a dead end."""
         self._loaded: dict[tuple[Path, bool, str], Catalog | None] = {}
         self._links: dict[tuple[Entry, bool], CatalogFile | None] = {}
         self._links_followed = 0
@@ -78,36 +87,50 @@ class Catalogs:
         public, system = public and public_key(public), system and uri.unescape(system)
         queries = [_Query(public, system), *([_Query(name=system)] if system else [])]
         for file in files:
-            for query in queries:
-                if found := self._search(file, query, set(), 0):
-                    return found
+            for query in list(queries):
+                try:
+                    if found := self._search(file, query, set(), 0):
+                        return found
+                except _DeadEnd:
+                    queries.remove(query)
         return None
 
     def load(self, file: CatalogFile) -> Catalog | None:
         key = file[:3]
         if key not in self._loaded:
-            self.touched.update((file.path, real_path(file.path)))
+            self.touched.update((file.path, self.access.files.real_path(file.path)))
             self._loaded[key] = self._read(file)
         return self._loaded[key]
 
     def _read(self, file: CatalogFile) -> Catalog | None:
+        if file.kind == "guessed" and not self._may_be_catalog(file):
+            return None
+        try:
+            return self._parse(file)
+        except InputError as fault:
+            # Only what every processor passes over is skipped. Past a catalog that only xaclint
+            # refuses, the search could find another module than a validator does.
+            is_unreadable = fault.diagnostics[0].code == "unreadable-file"
+            if file.kind != "linked" or not (is_unreadable or isinstance(fault, NoCatalog)):
+                raise
+        self.skipped[self.access.name_of(file.path)] = None
+        return None
+
+    def _parse(self, file: CatalogFile) -> Catalog | None:
         path, trusted, kind, at = file
-        if kind != "named" and (trusted or self.access.permits(path)) and not os.path.isfile(path):
-            if kind == "linked":
-                self.skipped[self.access.name_of(path)] = None
-            return None
-        if kind == "guessed" and not self._mentions_namespace(file):
-            return None
         data = self.access.read(path, at, trusted=trusted, limit=limits.CATALOG_BYTES)
         source = decode_xml(path, data, self.access.working_folder)
         catalog = read_catalog(source)
         if catalog is None and kind != "guessed":
             message = f"`{source.name}` is not an OASIS catalog"
             note = f'help: its root element must be `<catalog xmlns="{NAMESPACE}">`'
-            raise InputError(error("invalid-catalog", message, at or source.span(), note))
+            raise NoCatalog(error("invalid-catalog", message, at or source.span(), note))
         return catalog
 
-    def _mentions_namespace(self, file: CatalogFile) -> bool:
+    def _may_be_catalog(self, file: CatalogFile) -> bool:
+        may_read = file.trusted or self.access.permits(file.path)
+        if may_read and self.access.files.kind(file.path) != "file":
+            return False
         try:
             data = self.access.read(file.path, trusted=file.trusted)
         except InputError as fault:
@@ -133,6 +156,9 @@ class Catalogs:
             linked = self._links[link, file.trusted]
             if linked and (found := self._search(linked, step.query, seen, depth + 1)):
                 return found
+        if step.delegates:
+            self.failed_delegation = step.links[0].span
+            raise _DeadEnd
         return None
 
     def _check_limits(self, link: Entry, depth: int) -> None:
@@ -161,9 +187,10 @@ class Catalogs:
             note = "help: point it at a copy on disk"
             raise InputError(error("unresolved-reference", message, entry.span, note))
         prefix = os.path.join(entry.folder, uri.plain(entry.reference))
-        tail = tail.replace("\\", "/")
+        tail = system_name(tail.replace("\\", "/"))
         path = normal_path(prefix + tail)
-        trusted = trusted and _stays_under(prefix, tail) and not through_project(path, self.access)
+        trusted = trusted and _stays_under(prefix, tail, self.access.files)
+        trusted = trusted and not through_project(path, self.access)
         return Target(path, trusted, entry.span)
 
 
@@ -179,7 +206,7 @@ def _step(catalog: Catalog, query: _Query) -> _Answer | _Onward:
         if entries := catalog.ending(suffix, key):
             return _Answer(entries[0])
         if entries := catalog.starting(delegate, key):
-            return _Onward(entries, query._replace(public=None))
+            return _Onward(entries, query._replace(public=None), delegates=True)
     if public:
 
         def preferred(entries: list[Entry]) -> list[Entry]:
@@ -188,15 +215,16 @@ def _step(catalog: Catalog, query: _Query) -> _Answer | _Onward:
         if entries := preferred(catalog.exact("public", public)):
             return _Answer(entries[0])
         if entries := preferred(catalog.starting("delegatePublic", public)):
-            return _Onward(entries, _Query(public))
+            return _Onward(entries, _Query(public), delegates=True)
     return _Onward(catalog.exact("nextCatalog", ""), query)
 
 
-def _stays_under(prefix: str, tail: str) -> bool:
+def _stays_under(prefix: str, tail: str, files: FileSystem) -> bool:
     """Whether a rewrite's tail, which a project's file chose, keeps to what the prefix names."""
     if not tail:
         return True
-    names_sibling = not (prefix.endswith("/") or tail.startswith("/")) and os.path.isdir(prefix)
+    has_slash = prefix.endswith("/") or tail.startswith("/")
+    names_sibling = not has_slash and files.is_folder(Path(prefix))
     return not names_sibling and ".." not in (os.path.basename(prefix) + tail).split("/")
 
 
@@ -207,8 +235,8 @@ def through_project(path: Path, access: Access, hops: int = 0) -> bool:
     for step in (path, *path.parents):
         if access.in_project(step):
             return True
-        if os.path.islink(step):
-            target = real_path(step.parent) / os.readlink(step)
+        if access.files.is_link(step):
+            target = access.files.real_path(step.parent) / access.files.link_target(step)
             if through_project(target, access, hops + 1):
                 return True
     return False

@@ -9,11 +9,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from xaclint.files import limits, uri
-from xaclint.files.access import Access, real_path
+from xaclint.files.access import Access
 from xaclint.files.catalog import NAMESPACE
 from xaclint.files.diagnostics import InputError, Related, error
+from xaclint.files.filesystem import FileSystem
 from xaclint.files.lookup import CatalogFile, Catalogs, Target, through_project
-from xaclint.files.source import Source, Span, normal_path
+from xaclint.files.source import Source, Span, normal_path, system_name
 from xaclint.files.wording import quoted
 
 SYSTEM_CATALOG = Path("/etc/xml/catalog")
@@ -33,6 +34,7 @@ class Resolver:
         project_catalogs: Sequence[tuple[Path, Span | None]] = (),
     ):
         self.access = access
+        self.files = access.files
         self.touched: set[Path] = set()
         """Every schema file and catalog that was read or looked for, as named and as it lies."""
         self._named = [
@@ -57,15 +59,18 @@ class Resolver:
     def open(self, public: str | None, system: str | None, referrer: Source, at: Span) -> Source:
         """A module. `at` covers the reference, with `system` in quotes if `referrer` holds it."""
         _check_length(max(public or "", system or "", key=len), at)
+        self._catalogs.failed_delegation = None
         local = None
         if system and not uri.is_remote(system):
-            path = local_path(system, referrer.path.parent)
+            path = local_path(system, referrer.path.parent, self.files)
             local = Target(path, self._vouches(referrer, system, at, path))
             self._touch(path)
+        catalogs = self._named + self._nearby
         target = (
-            self._search(self._named + self._nearby, public, system, local)
+            self._search(catalogs, public, system, local)
             or self._present(local)
-            or self._search(self._machine, public, system, local)
+            # All are searched as one list, since a failed delegation in one hides those after it.
+            or self._search(catalogs + self._machine, public, system, local)
             or local
         )
         if target is None or (target is local and self._is_missing(target)):
@@ -78,7 +83,9 @@ class Resolver:
         for file in self._named:
             self._catalogs.load(file)
         self._nearby = []
-        local = None if uri.is_remote(reference) else Target(local_path(reference, base))
+        local = None
+        if not uri.is_remote(reference):
+            local = Target(local_path(reference, base, self.files))
         target = self._present(local)
         if target is None:
             is_public = uri.is_public_id(reference)
@@ -129,18 +136,19 @@ class Resolver:
         return target.trusted or self.access.permits(target.path)
 
     def _present(self, target: Target | None) -> Target | None:
-        found = target and self._may_read(target) and os.path.exists(target.path)
+        found = target and self._may_read(target) and self.files.exists(target.path)
         return target if found else None
 
     def _is_missing(self, target: Target) -> bool:
         """Never true of a file out of bounds: whether that exists is not a stranger's business."""
-        return not os.path.exists(target.path) and self._may_read(target)
+        return not self.files.exists(target.path) and self._may_read(target)
 
     def _read(self, target: Target, at: Span | None) -> Source:
         path, trusted, entry = target
         self._touch(path)
         if entry and self._is_missing(target):
-            message = f"a catalog leads to `{self.access.name_of(path)}`, which does not exist"
+            name = self.access.name_of(path)
+            message = f"a catalog leads to `{name}`, which {self.files.absence(path)}"
             related = [Related("the catalog's entry", entry)]
             raise InputError(error("unresolved-reference", message, at or entry, related=related))
         if path not in self._sources or not self._may_read(target):
@@ -152,21 +160,26 @@ class Resolver:
     def _touch(self, *paths: Path) -> None:
         for path in paths:
             if path not in self.touched:
-                self.touched.update((path, real_path(path)))
+                self.touched.update((path, self.files.real_path(path)))
 
     def _unresolved(
         self, public: str | None, system: str | None, local: Target | None, at: Span
     ) -> InputError:
         if local:
-            message = f"`{self.access.name_of(local.path)}` does not exist"
+            message = f"`{self.access.name_of(local.path)}` {self.files.absence(local.path)}"
             message += f", and no catalog maps `{public}`" if public else ""
-            notes = _case_hint(local.path) or ([_entry_to_add(public, system)] if public else [])
+            notes = _case_hint(local.path, self.files)
+            if public and not notes:
+                notes = [_entry_to_add(public, system)]
         else:
             message = f"no catalog maps `{system or public or ''}` to a file"
             message += ", and nothing is ever fetched" if system else ""
             notes = [_entry_to_add(public, system)]
         if skipped := self._catalogs.skipped:
-            notes.append(f"note: linked catalogs that are not on disk: {quoted(skipped, most=3)}")
+            notes.append(f"note: linked catalogs that cannot be read: {quoted(skipped, most=3)}")
+        if delegation := self._catalogs.failed_delegation:
+            where = delegation.location
+            notes.append(f"note: the search ends with the catalogs that {where} delegates to")
         return InputError(error("unresolved-reference", message, at, *notes))
 
 
@@ -179,11 +192,11 @@ def _machine_catalogs(working_folder: Path) -> list[CatalogFile]:
     return [*files, CatalogFile(SYSTEM_CATALOG, True, "guessed")]
 
 
-def local_path(reference: str, folder: Path) -> Path:
+def local_path(reference: str, folder: Path, files: FileSystem) -> Path:
     """Takes `%` and `\\` as they stand when a file really has such a name."""
     if "%" in reference or "\\" in reference:
-        literal = normal_path(folder / reference)
-        if os.path.exists(literal):
+        literal = normal_path(folder / system_name(reference))
+        if files.exists(literal):
             return literal
     return uri.to_path(reference, folder)
 
@@ -194,12 +207,9 @@ def _check_length(reference: str, at: Span) -> None:
         raise InputError(error("limit-exceeded", message, at))
 
 
-def _case_hint(path: Path) -> list[str]:
+def _case_hint(path: Path, files: FileSystem) -> list[str]:
     """A schema written on Windows or macOS may name its modules in another case."""
-    try:
-        names = [name for name in os.listdir(path.parent) if name.lower() == path.name.lower()]
-    except (OSError, ValueError):
-        return []
+    names = [name for name in files.names_in(path.parent) if name.lower() == path.name.lower()]
     others = sorted(set(names) - {path.name})
     return [f"help: did you mean `{others[0]}`? File names are case-sensitive"] if others else []
 

@@ -106,6 +106,18 @@ def normal_path(path: Path | str) -> Path:
     return Path(os.path.normpath(path))
 
 
+def system_name(text: str) -> str:
+    """A file name from a file's text, as Python spells it under the current locale.
+
+    A locale that lacks one of its characters, as ASCII may, gets the bytes of UTF-8.
+    """
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        return os.fsdecode(text.encode("utf-8", "surrogatepass"))
+    return text
+
+
 def display_path(path: Path, working_folder: Path | None) -> str:
     """A path as seen from the working folder, if there is one, with forward slashes."""
     if working_folder is None:

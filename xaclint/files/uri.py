@@ -4,8 +4,9 @@ import os
 import re
 from pathlib import Path
 
-from xaclint.files.source import normal_path
+from xaclint.files.source import normal_path, system_name
 
+_AUTHORITY = re.compile(r"(?:[A-Za-z][A-Za-z0-9+.-]+:)?//[^/]*")
 # One letter before the colon is a Windows drive.
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+:")
 _LOCAL_FILE = re.compile(r"file:(?://(?:localhost)?(?=/)|(?!//))(?:/(?=[A-Z]:/))?", re.IGNORECASE)
@@ -33,7 +34,8 @@ def is_remote(reference: str) -> bool:
 def plain(reference: str) -> str:
     """A local reference as a path's text: no `file:`, no escapes, and forward slashes."""
     scheme = _LOCAL_FILE.match(reference)
-    return unescape(reference[scheme.end() if scheme else 0 :]).replace("\\", "/")
+    path = reference[scheme.end() :] if scheme else reference
+    return system_name(unescape(path).replace("\\", "/"))
 
 
 def to_path(reference: str, folder: Path) -> Path:
@@ -43,6 +45,16 @@ def to_path(reference: str, folder: Path) -> Path:
 
 def join(base: str, reference: str) -> str:
     """A reference made relative to whatever `base` is relative to."""
-    if _SCHEME.match(reference) or reference.startswith("/"):
+    # By RFC 3986, section 5.2, a last `.` or `..` names a folder, as if a slash followed it.
+    if plain(reference).rpartition("/")[2] in (".", ".."):
+        reference += "/"
+    if not reference:
+        return base
+    if _SCHEME.match(reference) or reference.startswith("//"):
         return reference
-    return base[: base.rfind("/") + 1] + reference
+    authority = _AUTHORITY.match(base)
+    if reference.startswith("/"):
+        return authority[0] + reference if authority else reference
+    if authority and authority[0] == base:
+        return f"{base}/{reference}"
+    return base[: base.replace("\\", "/").rfind("/") + 1] + reference

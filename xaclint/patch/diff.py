@@ -4,7 +4,8 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 
-from xaclint.files.diagnostics import InputError, error
+from xaclint.files.diagnostics import GitError, InputError, error
+from xaclint.files.filesystem import real_path, work_tree
 from xaclint.files.source import Source
 from xaclint.patch.model import Edit, Patch, Replacement
 
@@ -14,8 +15,11 @@ _GIT_LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _NEEDS_QUOTES = re.compile(r'["\\]| $')
 
 
-def unified_diff(patch: Patch) -> bytes:
-    """A diff for `git apply` in the current folder, in the file's own encoding."""
+def unified_diff(patch: Patch, name: str | None = None) -> bytes:
+    """A diff for `git apply`, in the file's own encoding.
+
+    It applies in the working folder, or else in the folder from which `name` leads to the file.
+    """
     source = patch.source
     if source.encoding.startswith(("utf-16", "utf-32")):
         message = f"a diff cannot carry a change to a file in {source.encoding[:6].upper()}"
@@ -24,20 +28,34 @@ def unified_diff(patch: Patch) -> bytes:
     hunks = _hunks(patch)
     if not hunks:
         return b""
-    return _header(source).encode() + hunks.encode(source.encoding)
+    if "\r\n" in hunks and _git_stores_lf(source):
+        # Only so does it apply to the index and to other clones, as well as to this work tree.
+        hunks = hunks.replace("\r\n", "\n")
+    return _header(source, name).encode() + hunks.encode(source.encoding)
 
 
-def display_diff(patch: Patch) -> str:
+def display_diff(patch: Patch, name: str | None = None) -> str:
     """The same diff as text, whatever the file's encoding."""
     hunks = _hunks(patch)
     if not hunks:
         return ""
-    return _header(patch.source) + hunks
+    return _header(patch.source, name) + hunks
 
 
-def _header(source: Source) -> str:
+def _git_stores_lf(source: Source) -> bool:
+    from xaclint.files.git import Git
+
+    file = real_path(source.path)
+    top = work_tree(file)
+    try:
+        return top is not None and Git(top).stores_with_lf(file.relative_to(top).as_posix())
+    except GitError:
+        return False
+
+
+def _header(source: Source, name: str | None) -> str:
     # git patches a symlink's own text and will not go through a linked folder.
-    path = source.real_name
+    path = name or source.real_name
     return f"--- {_quoted('a/' + path)}\n+++ {_quoted('b/' + path)}\n"
 
 

@@ -1,17 +1,19 @@
 """A file of accepted findings, exact enough that a new operation or route is not among them."""
 
 import json
-import os
 from collections.abc import Iterable, Sequence
 from operator import itemgetter
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from xaclint.files.access import Access, work_tree
-from xaclint.files.diagnostics import InputError, SettingsError, UsageError, error
-from xaclint.files.source import display_path, normal_path
+from xaclint.files.diagnostics import SettingsError, error
+from xaclint.files.filesystem import DISK, FileSystem
+from xaclint.files.source import Source, display_path, normal_path, system_name
 from xaclint.project.codes import CODES
-from xaclint.project.record import Record, StoredFinding
 from xaclint.project.results import Finding
+
+if TYPE_CHECKING:
+    from xaclint.project.record import StoredFinding
 
 FORMAT = 1
 _KEY = "xaclint-baseline"
@@ -20,25 +22,40 @@ _LISTS = ("operations", "steps", "rebuilt")
 
 
 class Baseline:
-    def __init__(self, path: Path, entries: Sequence[StoredFinding]):
+    def __init__(self, path: Path, entries: Sequence["StoredFinding"], files: FileSystem):
         self.path = normal_path(path)
         self.entries = entries
+        self._files = files
+        self._by_file: dict[Path, list[StoredFinding]] = {}
+        for entry in entries:
+            self._by_file.setdefault(self._file_of(entry), []).append(entry)
+
+    def _canonical(self, path: Path) -> Path:
+        """The same for a file whichever linked folder it is reached through."""
+        return self._files.real_path(path.parent) / path.name
+
+    def _file_of(self, entry: "StoredFinding") -> Path:
+        return self._canonical(normal_path(self.path.parent / system_name(entry["path"])))
 
     def _relative(self, path: Path) -> str:
-        return os.path.relpath(path, self.path.parent).replace(os.sep, "/")
+        if not path.is_relative_to(self.path.parent):
+            path = self._canonical(path)
+        return display_path(path, self.path.parent)
 
     def remainder(self, finding: Finding) -> Finding | None:
         """None if the finding is accepted. A bypass that has grown is told by what is new in it."""
         # A finding that stopped the analysis can never be accepted, whatever the file lists.
         if not CODES[finding.code].acceptable:
             return finding
-        path = self._relative(finding.span.source.path)
-        candidates = [e for e in self.entries if e["path"] == path and e["code"] == finding.code]
+        on_file = self._by_file.get(self._canonical(finding.span.source.path), [])
+        candidates = [entry for entry in on_file if entry["code"] == finding.code]
         same_cause = [entry for entry in candidates if entry["about"] == finding.identity]
         if not candidates:
             return finding
         if not (finding.bypass and finding.checked):
             return None if same_cause else finding
+        from xaclint.project.record import Record
+
         # A bypass is known by its extent and not by its rule, so that the rule may be reworded.
         record = Record(finding.checked, finding.bypass)
         if any(map(record.is_within, candidates)):
@@ -47,22 +64,33 @@ class Baseline:
             return record.grown_since(same_cause[0])
         return finding
 
-    def updated(self, findings: Iterable[Finding], checked: Iterable[Path]) -> "Baseline":
-        """This baseline with these findings in place of all that it held on the checked files."""
-        entries = [self._entry(each) for each in findings if CODES[each.code].acceptable]
-        redone = {*map(self._relative, checked), *(entry["path"] for entry in entries)}
-        for entry in self.entries:
-            if entry["path"] not in redone and os.path.exists(self.path.parent / entry["path"]):
-                entries.append(entry)
-        return Baseline(self.path, sorted(entries, key=itemgetter(*_TEXTS)))
+    def joined(self, other: "Baseline") -> "Baseline":
+        """This baseline, and what `other` holds on the files of which this one says nothing."""
+        entries = list(self.entries)
+        for file, stored in other._by_file.items():
+            if file not in self._by_file:
+                entries += [entry | {"path": self._relative(file)} for entry in stored]
+        return Baseline(self.path, entries, self._files)
 
-    def _entry(self, finding: Finding) -> StoredFinding:
+    def updated(self, findings: Sequence[Finding], checked: Iterable[Path]) -> "Baseline":
+        """This baseline with these findings in place of all that it held on the checked files."""
+        entries = [self._entry(finding) for finding in findings]
+        with_findings = [finding.span.source.path for finding in findings]
+        redone = set(map(self._canonical, [*checked, *with_findings]))
+        for file, stored in self._by_file.items():
+            if file not in redone and (self._files.exists(file) or DISK.exists(file)):
+                entries += stored
+        return Baseline(self.path, sorted(entries, key=itemgetter(*_TEXTS)), self._files)
+
+    def _entry(self, finding: Finding) -> "StoredFinding":
         entry: StoredFinding = {
             "path": self._relative(finding.span.source.path),
             "code": finding.code,
             "about": finding.identity,
         }
         if finding.bypass and finding.checked:
+            from xaclint.project.record import Record
+
             entry |= Record(finding.checked, finding.bypass).fields()
         return entry
 
@@ -70,16 +98,7 @@ class Baseline:
         return json.dumps({_KEY: FORMAT, "findings": self.entries}, indent=1) + "\n"
 
 
-def read_baseline(path: Path, working_folder: Path) -> Baseline:
-    path = working_folder / path
-    if not os.path.lexists(path):
-        name = display_path(path, working_folder)
-        raise UsageError(f"`{name}` does not exist; --write-baseline makes it")
-    try:
-        source = Access([work_tree(path) or path.parent], (), working_folder).read_xml(path)
-    except InputError as fault:
-        raise SettingsError(*fault.diagnostics) from None
-
+def parse_baseline(source: Source, files: FileSystem) -> Baseline:
     def refuse(why: str, at: int = 0) -> SettingsError:
         # The text stays out of the span: a file that is no baseline should not be quoted.
         blank = source.with_text("".join(c if c in "\r\n" else " " for c in source.text[:at]))
@@ -97,7 +116,7 @@ def read_baseline(path: Path, working_folder: Path) -> Baseline:
     entries = data.get("findings")
     if not isinstance(entries, list) or not all(map(_is_entry, entries)):
         raise refuse("this baseline's `findings` are damaged; delete it and write it again")
-    return Baseline(path, entries)
+    return Baseline(source.path, entries, files)
 
 
 def _is_entry(entry: object) -> bool:

@@ -1,13 +1,13 @@
 """Checks all that a workspace's paths stand for."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
 
 from xaclint.files.diagnostics import Diagnostic, UsageError
 from xaclint.files.source import Source
 from xaclint.files.wording import suggest
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reasons import why_absent
+from xaclint.project.accepting import Baselines
 from xaclint.project.discovery import discover
 from xaclint.project.ignores import apply_ignores
 from xaclint.project.results import (
@@ -21,20 +21,18 @@ from xaclint.project.results import (
 from xaclint.project.settings import Settings
 from xaclint.project.workspace import OpenPolicy, Workspace
 
-if TYPE_CHECKING:
-    from xaclint.project.baseline import Baseline
-
 
 def check(
     workspace: Workspace,
-    baseline: "Baseline | None" = None,
+    baselines: Baselines | None = None,
     *,
     scanned_schemas: bool = True,
     progress: Callable[[str], None] = lambda _: None,
 ) -> Run:
     found = discover(workspace, scanned_schemas=scanned_schemas, progress=progress)
-    tally = _Tally(baseline)
-    tally.add_faults(found.diagnostics, Settings())
+    tally = _Tally(baselines or Baselines(workspace))
+    for fault in found.diagnostics:
+        tally.add_faults([fault], workspace.settings(fault.span.source.path))
     policies: list[tuple[Source, Checked | None]] = []
     for policy in found.policies:
         progress(f"checking {policy.source.name}")
@@ -104,10 +102,10 @@ def _carrier_findings(checked: Checked) -> list[Finding]:
 class _Tally:
     """Applies severities and the baseline, and shows what several policies share only once."""
 
-    def __init__(self, baseline: "Baseline | None"):
+    def __init__(self, baselines: Baselines):
         self.shown: dict[object, Finding] = {}
         self.accepted: list[Finding] = []
-        self._baseline = baseline
+        self._baselines = baselines
         self._seen: set[object] = set()
 
     def add_faults(self, faults: Iterable[Diagnostic], settings: Settings) -> None:
@@ -115,20 +113,21 @@ class _Tally:
 
     def add(self, findings: Iterable[Finding], settings: Settings) -> None:
         for finding in findings:
-            self._add(finding, settings.severities.get(finding.code, finding.severity))
+            self._add(finding, settings)
 
-    def _add(self, finding: Finding, level: str) -> None:
+    def _add(self, finding: Finding, settings: Settings) -> None:
+        level = settings.severities.get(finding.code, finding.severity)
         about = finding.fault.message if finding.fault else finding.identity
         key = (*_position(finding), finding.code, about)
-        if (key, level) in self._seen and not finding.bypass:
+        if (key, level, settings.baseline) in self._seen and not finding.bypass:
             return
-        self._seen.add((key, level))
+        self._seen.add((key, level, settings.baseline))
         if level == "off":
             # A bypass is still counted, so that the summary does not call the policy consistent.
             if finding.bypass:
                 self.accepted.append(finding)
             return
-        remainder = self._baseline.remainder(finding) if self._baseline else finding
+        remainder = self._baselines.remainder(finding, settings)
         if remainder is None:
             self.accepted.append(finding)
         elif level == "error":

@@ -217,6 +217,24 @@ comment says otherwise.""",
         acceptable=False,
     ),
     Code(
+        "git-failed",
+        "error",
+        "git cannot give a file of the commit or index that is checked.",
+        """\
+The file is in a submodule whose recorded commit is not in this clone, in Git LFS, or left out of a
+partial clone. Nothing is ever fetched: bring it in with git, and run the check again.""",
+        acceptable=False,
+    ),
+    Code(
+        "uncertain-scan",
+        "warning",
+        "A scan could not see all that git holds.",
+        """\
+A policy is outside a sparse checkout, or a submodule's recorded commit is not in this clone, and so
+is not checked. Or git could not say whether an ignored policy is tracked, and so it is checked.
+In a container, git refuses a checkout that another user owns until `safe.directory` names it.""",
+    ),
+    Code(
         "outside-project",
         "error",
         "A path leads out of the project.",

@@ -5,9 +5,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from xaclint.files.access import real_path, work_tree
 from xaclint.files.catalog import NAMESPACE, read_catalog
 from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
+from xaclint.files.filesystem import real_path, work_tree
 from xaclint.policy.sniff import looks_like_policy
 from xaclint.project.listing import list_files
 from xaclint.project.workspace import OpenPolicy, OpenSchema, Workspace

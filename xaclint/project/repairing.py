@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from xaclint.files.access import real_path
 from xaclint.files.diagnostics import Diagnostic, InputError, error
+from xaclint.files.filesystem import real_path
 from xaclint.patch.diff import unified_diff
 from xaclint.patch.proposal import Repair, propose_repair
 from xaclint.project.results import Checked, Finding, Run, fault_finding

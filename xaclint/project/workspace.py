@@ -7,8 +7,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from xaclint.files.access import Access, real_path, work_tree
+from xaclint.files.access import Access
 from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
+from xaclint.files.filesystem import DISK, FileSystem
 from xaclint.files.resolve import Resolver, local_path
 from xaclint.files.source import Source, Span, display_path, normal_path
 from xaclint.files.uri import is_public_id
@@ -28,12 +29,12 @@ def is_identifier(schema: str, working_folder: Path) -> bool:
     return bool(looks_so) and not os.path.lexists(working_folder / schema)
 
 
-def _without_parent_steps(path: Path) -> Path:
+def _without_parent_steps(path: Path, files: FileSystem) -> Path:
     """Keeps links in a path, unless a `..` makes its meaning depend on them."""
     if ".." not in path.parts:
         return path
     last = len(path.parts) - path.parts[::-1].index("..")
-    return real_path(Path(*path.parts[:last])).joinpath(*path.parts[last:])
+    return files.real_path(Path(*path.parts[:last])).joinpath(*path.parts[last:])
 
 
 class OpenSchema(NamedTuple):
@@ -59,7 +60,10 @@ class OpenPolicy(NamedTuple):
 
 
 class Workspace:
-    """The files that the user named. Relative paths start at `working_folder`, as do all names."""
+    """The files that the user named. Relative paths start at `working_folder`, as do all names.
+
+    `files` is the disk, or a `Snapshot` of a commit or of the index.
+    """
 
     def __init__(
         self,
@@ -69,16 +73,19 @@ class Workspace:
         *,
         working_folder: Path,
         use_cache: bool = True,
+        files: FileSystem = DISK,
     ):
         self.working_folder = working_folder
-        for path in (*paths, *catalogs, *allowed):
-            if not os.path.lexists(working_folder / path):
-                raise UsageError(f"`{self.name_of(path)}` does not exist")
-        self.paths = [_without_parent_steps(working_folder / path) for path in paths]
         self.catalogs = [working_folder / path for path in catalogs]
         self.allowed = [working_folder / path for path in allowed]
+        self.files = files = files.with_untracked([*self.catalogs, *self.allowed])
+        for given in (*paths, *catalogs, *allowed):
+            path = working_folder / given
+            if not files.has_entry(path):
+                raise UsageError(f"`{self.name_of(path)}` {files.absence(path)}")
+        self.paths = [_without_parent_steps(working_folder / path, files) for path in paths]
         self.use_cache = use_cache
-        self.folders = [path if path.is_dir() else path.parent for path in self.paths]
+        self.folders = [path if files.is_folder(path) else path.parent for path in self.paths]
         self.policy = cache(self._open_policy)
         self.access = cache(self._access_from)
         self._own_settings = cache(lambda folder: read_settings(folder, self.access(folder)))
@@ -106,15 +113,15 @@ class Workspace:
     def _only_file(self, kind: str) -> Path:
         (path,) = self.paths
         wrong = (".dtd", ".xsd") if kind == "policy" else (".yaml", ".yml")
-        if path.is_dir() or path.suffix.lower() in wrong:
+        if self.files.is_folder(path) or path.suffix.lower() in wrong:
             raise UsageError(f"`{self.name_of(path)}` is not a {kind} file")
         return path
 
     def _access_from(self, folder: Path) -> Access:
         """The project is the folder's git work tree, or else the folders that the user gave."""
-        top = work_tree(folder)
+        top = self.files.work_tree(folder)
         project = [top] if top else [self.working_folder, *self.folders]
-        return Access(project, self.allowed, self.working_folder)
+        return Access(project, self.allowed, self.working_folder, self.files)
 
     def _settings_down_to(self, path: Path) -> Iterator[Settings]:
         access = self.access(path.parent)
@@ -150,8 +157,9 @@ class Workspace:
 
     def _schema_of(self, policy: Policy) -> OpenSchema:
         path = policy.source.path
+        folder = self.files.real_path(path.parent)
         catalogs = [
-            (local_path(name.text, real_path(path.parent)), name.span) for name in policy.catalogs
+            (local_path(name.text, folder, self.files), name.span) for name in policy.catalogs
         ]
         return self._schema(path, policy.schema.text, policy.schema.span, catalogs)
 
@@ -162,14 +170,14 @@ class Workspace:
         self, user: Path, reference: str, at: Span | None, catalogs: list[tuple[Path, Span]]
     ) -> OpenSchema:
         # From a linked folder, `..` must lead where it does for the same file under its own name.
-        folder, access = real_path(user.parent), self.access(user.parent)
+        folder, access = self.files.real_path(user.parent), self.access(user.parent)
         catalogs = [*catalogs, *self.settings(user).catalogs]
         resolver = Resolver(access, self.catalogs, catalogs)
         try:
             entry = resolver.locate_entry(reference, folder, at)
             # A schema that a catalog found is also read through the catalogs above the policy.
             as_named = entry == normal_path(folder / reference)
-            named = tuple(real_path(path) for path, _ in catalogs)
+            named = tuple(self.files.real_path(path) for path, _ in catalogs)
             key = (entry, named, access.project, as_named or folder)
             if key not in self._schemas:
                 self._schemas[key] = self._load(

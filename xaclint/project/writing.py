@@ -6,14 +6,17 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from xaclint.files.access import Access, real_path
+from xaclint.files.access import Access
 from xaclint.files.diagnostics import InputError, error
+from xaclint.files.filesystem import real_path
 from xaclint.files.source import Source
 from xaclint.patch.model import Patch
 
 
 def write_file(patch: Patch, access: Access) -> None:
     """Applies a patch to its file, or raises `InputError` and leaves the file as it is."""
+    # Whichever version was read, it is the file on disk that must still be that text.
+    access = Access(access.project, access.allowed, access.working_folder)
     before = patch.source
     after_text = patch.text
     # Writing to the file that a symlink leads to keeps the link.

@@ -7,8 +7,8 @@ if TYPE_CHECKING:
     from xaclint.project.results import Run
     from xaclint.report.text import Screen
 
-FORMATS = ("terminal", "concise", "json", "github", "sarif", "gitlab", "markdown", "diff")
-SHOW_REPAIRS = frozenset(["terminal", "sarif", "markdown", "diff"])
+FORMATS = ("terminal", "concise", "json", "github", "sarif", "gitlab", "markdown", "diff", "patch")
+SHOW_REPAIRS = frozenset(["terminal", "sarif", "markdown", "diff", "patch"])
 
 
 def renderer(name: str) -> "Callable[[Run, Screen], str | bytes]":
@@ -30,4 +30,6 @@ def renderer(name: str) -> "Callable[[Run, Screen], str | bytes]":
             from xaclint.report.markdown import render
         case "diff":
             from xaclint.report.patch import render
+        case "patch":
+            from xaclint.report.patch import render_hosted as render
     return render

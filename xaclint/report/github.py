@@ -17,7 +17,8 @@ def render(run: Run, screen: Screen) -> str:
     for diagnostic in diagnostics:
         source = diagnostic.span.source
         for related in diagnostic.related:
-            if related.span.source.path != source.path and repository_path(related.span):
+            is_elsewhere = related.span.source.path != source.path
+            if is_elsewhere and repository_path(related.span, beside=diagnostic.span):
                 origin = f"{hosted_path(diagnostic.span)}:{diagnostic.span.location.line}"
                 text = [f"{origin}: {diagnostic.message}", related.message]
                 lines.append(_command("notice", related.span, diagnostic.code, text))

@@ -9,6 +9,7 @@ from xaclint.files.diagnostics import InputError
 from xaclint.patch.diff import display_diff
 from xaclint.project.results import Checked, Finding, Run
 from xaclint.report.attack import changes
+from xaclint.report.identity import patched_path
 from xaclint.report.mermaid import mermaid
 from xaclint.report.messages import describe
 from xaclint.report.picture import route_picture
@@ -81,7 +82,8 @@ def _policy(checked: Checked) -> str:
         return ""
     parts = [f"### {_escape(checked.source.name)}", *map(_prose, sentences)]
     if checked.suggestion:
-        parts.append(_block("diff", display_diff(checked.suggestion.patch)))
+        diff = display_diff(checked.suggestion.patch, patched_path(checked.source))
+        parts.append(_block("diff", diff))
     return "\n\n".join(parts)
 
 

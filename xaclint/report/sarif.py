@@ -29,8 +29,9 @@ def render(run: Run, screen: Screen) -> str:
     described = zip(run.findings, diagnostics, fingerprints(diagnostics), strict=True)
     for finding, diagnostic, fingerprint in described:
         result = _result(diagnostic, fingerprint)
-        if finding.bypass and finding.checked and fixes[finding.checked]:
-            result["fixes"] = fixes[finding.checked]
+        # One patch closes all of a policy's bypasses. On each, it would grow with their square.
+        if finding.bypass and finding.checked and fixes.get(finding.checked):
+            result["fixes"] = fixes.pop(finding.checked)
         results.append(result)
     rules = [_rule(code) for code in CODES.values()]
     driver = {"name": "xaclint", "version": __version__, "rules": rules}
@@ -60,12 +61,12 @@ def _result(diagnostic: Diagnostic, fingerprint: str) -> Json:
     }
     if diagnostic.related:
         result["relatedLocations"] = [
-            {"id": number, **_location(each.span, each.message)}
+            {"id": number, **_location(each.span, each.message, diagnostic.span)}
             for number, each in enumerate(diagnostic.related, 1)
         ]
     steps = [each for each in diagnostic.related if each.step]
     if steps:
-        flow = [{"location": _location(step.span, step.message)} for step in steps]
+        flow = [{"location": _location(step.span, step.message, diagnostic.span)} for step in steps]
         result["codeFlows"] = [{"threadFlows": [{"locations": flow}]}]
     return result
 
@@ -100,16 +101,16 @@ def _message(*lines: str) -> Json:
     return {"text": re.sub(r"\{(\d+)\}", r"{{\1}}", text)}
 
 
-def _location(span: Span, message: str = "") -> Json:
-    physical = {"artifactLocation": _artifact(span), "region": _region(span)}
+def _location(span: Span, message: str = "", beside: Span | None = None) -> Json:
+    physical = {"artifactLocation": _artifact(span, beside), "region": _region(span)}
     location = {"physicalLocation": physical}
     if message:
         location["message"] = _message(message)
     return location
 
 
-def _artifact(span: Span) -> Json:
-    path = repository_path(span)
+def _artifact(span: Span, beside: Span | None = None) -> Json:
+    path = repository_path(span, beside)
     if not path:
         # A file outside the repository has no relative path that a code host could follow.
         return {"uri": span.source.path.as_uri()}

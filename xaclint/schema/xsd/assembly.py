@@ -10,7 +10,6 @@ from xml.etree.ElementTree import Element as Node
 from xmlschema.locations import FALLBACK_LOCATIONS
 
 from xaclint.files import limits
-from xaclint.files.access import real_path
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source, Span
@@ -37,7 +36,7 @@ class Assembly:
 
     def __init__(self, entry: Source, resolver: Resolver):
         self._resolver = resolver
-        self._sources = {real_path(entry.path): entry}
+        self._sources = {resolver.files.real_path(entry.path): entry}
         self._numbers: dict[tuple[Source, str], int] = {}
         self._depths: list[int] = []
         self._bundled: dict[int, Span] = {}
@@ -125,7 +124,7 @@ class Assembly:
 
     def _open(self, location: str, at: Span, public: str | None = None) -> Source:
         source = self._resolver.open(public, location, at.source, at)
-        source = self._sources.setdefault(real_path(source.path), source)
+        source = self._sources.setdefault(self._resolver.files.real_path(source.path), source)
         self.links.append(Link(location, at, source, public))
         return source
 

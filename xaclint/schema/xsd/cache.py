@@ -12,8 +12,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from xaclint.files.access import Access, real_path, work_tree
+from xaclint.files.access import Access
 from xaclint.files.diagnostics import InputError
+from xaclint.files.filesystem import work_tree
 from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source
 from xaclint.schema.model import Schema
@@ -77,6 +78,7 @@ def store(path: Path, schema: Schema, links: list[Link]) -> None:
 def _replay(links: list[Any], entry: Source, resolver: Resolver) -> tuple[Source, ...]:
     """The schema's files, or none unless every reference leads to the same text as before."""
     sources = [entry]
+    real_path = resolver.files.real_path
     for public, location, referrer, start, end, target in links:
         at = sources[referrer].span(start, end)
         try:
