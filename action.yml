@@ -13,6 +13,9 @@ inputs:
   sarif-file:
     description: Where to write a SARIF report. Without it, none is written.
     default: ""
+  working-directory:
+    description: The folder to run in, from the workspace. The other inputs' paths start there.
+    default: .
 outputs:
   errors:
     description: The number of errors.
@@ -24,7 +27,7 @@ outputs:
     description: The number of denied operations that can be bypassed.
     value: ${{ steps.check.outputs.bypassed }}
   patch-file:
-    description: A patch for `git apply` that closes the leaks. Empty when there is none.
+    description: A patch for `git apply` at the top of the repository that closes the leaks. Empty when there is none.
     value: ${{ steps.check.outputs.patch-file }}
 runs:
   using: composite
@@ -36,6 +39,7 @@ runs:
       id: check
       shell: bash
       env:
+        XACLINT_WORKING_DIRECTORY: ${{ inputs.working-directory }}
         XACLINT_PATHS: ${{ inputs.paths }}
         XACLINT_ARGS: ${{ inputs.args }}
         XACLINT_SARIF_FILE: ${{ inputs.sarif-file }}

@@ -11,12 +11,17 @@ from pathlib import Path
 
 
 def main() -> int:
+    try:
+        os.chdir(os.environ.get("XACLINT_WORKING_DIRECTORY") or ".")
+    except OSError as fault:
+        print(f"::error::xaclint cannot enter its `working-directory`: {fault.strerror}")
+        return 2
     folder = Path(tempfile.mkdtemp(prefix="xaclint-", dir=os.environ["RUNNER_TEMP"]))
-    reports = {name: folder / f"xaclint.{name}" for name in ("json", "github", "markdown", "diff")}
+    reports = {name: folder / f"xaclint.{name}" for name in ("json", "github", "markdown", "patch")}
     if sarif := os.environ.get("XACLINT_SARIF_FILE"):
         reports["sarif"] = Path(sarif)
     try:
-        arguments = [*shlex.split(os.environ.get("XACLINT_ARGS", "")), "--", *_paths()]
+        arguments = [*_split(os.environ.get("XACLINT_ARGS", "")), "--", *_paths()]
     except ValueError as fault:
         print(f"::error::xaclint cannot split its `paths` or `args` input: {fault}")
         return 2
@@ -27,7 +32,7 @@ def main() -> int:
     if reports["json"].exists():
         sys.stdout.buffer.write(reports["github"].read_bytes())
         _append("GITHUB_STEP_SUMMARY", reports["markdown"].read_bytes())
-        _append("GITHUB_OUTPUT", _outputs(reports["json"], reports["diff"]).encode())
+        _append("GITHUB_OUTPUT", _outputs(reports["json"], reports["patch"]).encode())
     elif done.returncode:
         sys.stdout.buffer.write(b"::error::xaclint could not run. The log of this step says why.\n")
     return done.returncode
@@ -36,7 +41,17 @@ def main() -> int:
 def _paths() -> list[str]:
     """A line that names a file is one path, spaces and all."""
     lines = [line.strip() for line in os.environ.get("XACLINT_PATHS", "").splitlines()]
-    return [p for line in lines for p in ([line] if os.path.lexists(line) else shlex.split(line))]
+    return [p for line in lines for p in ([line] if os.path.lexists(line) else _split(line))]
+
+
+def _split(text: str) -> list[str]:
+    """The words of an input, as a shell finds them. On Windows a backslash is part of a path."""
+    words = shlex.shlex(text, posix=True)
+    words.whitespace_split = True
+    words.commenters = ""
+    if os.environ.get("RUNNER_OS") == "Windows":
+        words.escape = ""
+    return list(words)
 
 
 def _log(text: bytes) -> None:

@@ -11,7 +11,7 @@ if [ "$1" = check ]; then
 fi
 
 cd "$RUNNER_TEMP"
-for candidate in python3 python python3.1{4,3,2,1} "${RUNNER_TOOL_CACHE:-.}"/Python/3.*/*/bin/python; do
+for candidate in python3 python python3.1{4,3,2,1} "${RUNNER_TOOL_CACHE:-.}"/Python/3.*/*/{bin/python,python.exe}; do
     if "$candidate" -I -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
         "$candidate" -I -m venv "$venv"
         exec "$python" -I -m pip install --quiet --disable-pip-version-check "$GITHUB_ACTION_PATH"

@@ -3,13 +3,16 @@
 import json
 import os
 import re
+import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
-from tests.support import ROOT, git, run, write
+from tests.support import FIXTURES, ROOT, git, run, write
 
 BIN = Path(sys.executable).parent
 
@@ -41,7 +44,7 @@ def run_steps(release, runner, inputs, first=0):
     return done.returncode, commands, outputs, summary.read_text()
 
 
-def test_the_action(release, repository):
+def test_the_action(release, repository, monkeypatch):
     runner = repository.parent / "runner"
     for module in ("xaclint", "venv", "pip", "json"):
         write(f"{module}.py", "raise SystemExit('a module of the checked repository ran')")
@@ -61,6 +64,22 @@ def test_the_action(release, repository):
     assert run_steps(release, runner, {"args": "--strict"}, first=1)[0] == 1
     assert run_steps(release, runner, {"paths": "$(touch ran)"}, first=1)[:2] == (2, ["error"])
     assert not Path("ran").exists()
+
+    # The checkout is below the workspace, and the policy below the top of the checkout.
+    shutil.copytree(FIXTURES / "conference", "roles")
+    monkeypatch.chdir("..")
+    for inputs in ({"working-directory": "repository/roles"}, {"paths": "repository/roles"}):
+        code, _, outputs, _ = run_steps(release, runner, inputs, first=1)
+        assert (code, outputs["errors"]) == (1, "2")
+        git("apply", "--check", outputs["patch-file"], cwd=repository)
+    assert run_steps(release, runner, {"working-directory": "gone"}, first=1)[:2] == (2, ["error"])
+
+
+@pytest.mark.parametrize(("system", "word"), [("Windows", r"a\b.xml"), ("Linux", "ab.xml")])
+def test_a_backslash_in_an_input_is_kept_on_windows(monkeypatch, system, word):
+    monkeypatch.setenv("RUNNER_OS", system)
+    split = runpy.run_path(ROOT / "hooks/action.py")["_split"]
+    assert split(r'--catalog a\b.xml "c #d" #e') == ["--catalog", word, "c #d", "#e"]
 
 
 def test_the_action_and_the_documented_workflow_pass_their_linters(here):
