@@ -1,46 +1,149 @@
 """What attribute tests need to know about the values that an attribute can have."""
 
-import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
+from itertools import chain, islice
 
-from xaclint.schema.model import Attribute
+from xaclint.schema import datatypes
+from xaclint.schema.membership import Membership, members, spaced
+from xaclint.schema.model import Attribute, Domain
+from xaclint.schema.xsd.patterns import every_match, matches
 
-_BOOLEANS = {"1": "true", "0": "false"}
+# How many guesses of one kind are tried, beyond one for each value that is excluded.
+_GUESSES = 100
+_MATCHING_STEPS = 300_000
+_FEW_CHOICES = 2
 
 
 def normalized(attribute: Attribute, text: str) -> str:
-    """The value of an attribute written as `text`, as tests see it."""
-    domain = attribute.domain
-    if domain.white_space != "preserve":
-        text = re.sub(r"[\t\n\r]", " ", text)
-    if domain.white_space == "collapse":
-        text = re.sub(" +", " ", text).strip(" ")
-    if domain.base == "boolean":
-        return _BOOLEANS.get(text, text)
-    return text
+    """The value of an attribute written as `text`, as tests see it.
+
+    In a union, the first member that may admit the text decides. If none does, the last decides.
+    """
+    return _normalized(attribute.domain, text, Membership())
 
 
 def may_have(attribute: Attribute, value: str) -> bool:
     """Whether the attribute may have this normalized value. False is a proof."""
-    every = _every_value(attribute)
-    if every is not None:
-        return value in every
-    return normalized(attribute, value) == value
+    return _may_have(attribute.domain, value, Membership())
 
 
 def other_values(attribute: Attribute, excluded: Collection[str]) -> list[str]:
-    """Up to two normalized values outside `excluded`. Fewer is a proof that there are no more."""
-    candidates = _every_value(attribute)
-    if candidates is None:
-        candidates = [normalized(attribute, sample) for sample in attribute.values.samples]
-        candidates += [f"value{number}" for number in range(1, len(excluded) + 3)]
-    others = [value for value in dict.fromkeys(candidates) if value not in excluded]
-    return others[:2]
+    """Up to two normalized values outside `excluded`. Fewer is a proof that there are no more.
+
+    Where values may exist and none is found, the answer is a placeholder, which may be invalid.
+    """
+    domain, membership = attribute.domain, Membership()
+    every = _every_text(domain, membership)
+    guesses = _guesses(domain, len(excluded) + _GUESSES, membership) if every is None else every
+    found: list[str] = []
+    seen = set(excluded)
+    is_complete = every is not None
+    for text in chain(attribute.values.samples, guesses):
+        if membership.steps > _MATCHING_STEPS:
+            is_complete = False
+            break
+        # Only the test of the text itself is sound here: a pattern may admit `1` and not `true`.
+        value = _normalized(domain, text, membership)
+        if value not in seen and membership.may_admit(domain, text):
+            seen.add(value)
+            found.append(value)
+            if len(found) == 2:
+                return found
+    if is_complete:
+        return found
+    placeholders = (each for each in datatypes.examples("string") if each not in seen)
+    return [*found, *islice(placeholders, 2 - len(found))]
 
 
-def _every_value(attribute: Attribute) -> list[str] | None:
-    if attribute.domain.base == "boolean":
-        return ["true", "false"]
-    if attribute.domain.listed is None:
-        return None
-    return [normalized(attribute, text) for text in attribute.domain.listed]
+def _normalized(domain: Domain, text: str, membership: Membership) -> str:
+    *earlier, last = members(domain)
+    member = next((each for each in earlier if membership.may_admit(each, text)), last)
+    text = spaced(member, text)
+    return datatypes.BOOLEANS.get(text, text) if member.base == "boolean" else text
+
+
+def _may_have(domain: Domain, value: str, membership: Membership) -> bool:
+    # The member that admits a text admits its normalized form too, and no earlier member would
+    # change that form. So if any text gives this value, the value does, or a boolean's digit.
+    digits = [digit for digit in "01" if datatypes.BOOLEANS[digit] == value]
+    for text in (value, *digits):
+        if membership.may_admit(domain, text) and _normalized(domain, text, membership) == value:
+            return True
+    return False
+
+
+def _every_text(domain: Domain, membership: Membership) -> list[str] | None:
+    """Texts among which is every valid one, white space aside. None if there may be too many."""
+    texts: list[str] = []
+    for member in members(domain):
+        own = _every_text_of_member(member, membership)
+        if own is None:
+            return None
+        texts += own
+    return texts
+
+
+def _every_text_of_member(member: Domain, membership: Membership) -> list[str] | None:
+    if member.base == "boolean":
+        return list(datatypes.BOOLEANS)
+    parts = members(member.item or member)
+    has_one_spelling = all(part.base in datatypes.STRINGS for part in parts)
+    if member.enumerations and has_one_spelling:
+        return list(member.enumerations[0])
+    if member.longest == 0 and (member.item or has_one_spelling):
+        return [""]
+    for choices in member.patterns:
+        languages = [every_match(membership.pattern(choice)) for choice in choices]
+        known = [language for language in languages if language is not None]
+        if len(known) == len(choices):
+            return list(chain.from_iterable(known))
+    return None
+
+
+def _guesses(domain: Domain, most: int, membership: Membership) -> Iterator[str]:
+    """Likely texts: first those of different values, and then other spellings of these."""
+    for member in members(domain):
+        yield from _likely(member, most, membership)
+    for member in members(domain):
+        for text in islice(_likely(member, most, membership), _FEW_CHOICES):
+            yield from islice(_respelled(member, text), most)
+
+
+def _likely(member: Domain, most: int, membership: Membership) -> Iterator[str]:
+    if member.enumerations:
+        yield from member.enumerations[0]
+        return
+    if member.item is not None:
+        items = list(islice(_guesses(member.item, most, membership), most))
+        for length in _lengths(member, most):
+            yield from (" ".join([item] * length) for item in items[: most // length + 1])
+        return
+    yield from _next_to_bounds(member, most)
+    yield from islice(datatypes.examples(member.base), most)
+    for choice in chain.from_iterable(member.patterns):
+        yield from matches(membership.pattern(choice), (member.shortest, member.shortest + 1))
+    if member.base in datatypes.STRINGS:
+        for length in _lengths(member, _FEW_CHOICES):
+            yield from (letter * length for letter in "abcdefghijklmnopqrstuvwxyz")
+
+
+def _lengths(member: Domain, most: int) -> Iterable[int]:
+    shortest = max(member.shortest, 1)
+    return range(shortest, shortest + min(most, _GUESSES)) if shortest <= _GUESSES else ()
+
+
+def _next_to_bounds(member: Domain, most: int) -> Iterator[str]:
+    for bound in member.bounds:
+        limit = datatypes.number(bound.value)
+        # The bounds of built-in types make poor examples.
+        if limit is not None and abs(limit) < 10**9:
+            step = -1 if bound.is_upper else 1
+            yield from (f"{limit + step * distance:f}" for distance in range(most))
+
+
+def _respelled(member: Domain, text: str) -> Iterator[str]:
+    if member.item is None:
+        return datatypes.respellings(member.base, text)
+    first, space, rest = text.partition(" ")
+    base = members(member.item)[0].base
+    return (other + space + rest for other in datatypes.respellings(base, first))

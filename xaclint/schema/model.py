@@ -33,14 +33,32 @@ class Values(NamedTuple):
     kind: ValueKind = "plain"
 
 
+class Bound(NamedTuple):
+    value: str
+    is_upper: bool
+    is_exclusive: bool
+
+
 class Domain(NamedTuple):
     """Which values an attribute's type admits. It may admit more than the type, but never fewer."""
 
     base: str = "string"
-    """The built-in XSD type whose spellings it has."""
+    """The built-in type whose spellings it has: one of those in `datatypes.py`."""
     white_space: WhiteSpace = "preserve"
-    listed: tuple[str, ...] | None = None
-    """Its enumeration, if it has one."""
+    enumerations: tuple[tuple[str, ...], ...] = ()
+    """A value must equal one in each of these. A fixed value is an enumeration of one."""
+    patterns: tuple[tuple[str, ...], ...] = ()
+    """A text must match one in each of these. They are in Python's syntax."""
+    shortest: int = 0
+    longest: int | None = None
+    """In characters, or for a list in items."""
+    bounds: tuple[Bound, ...] = ()
+    total_digits: int | None = None
+    fraction_digits: int | None = None
+    item: "Domain | None" = None
+    """For a list, the domain of its items."""
+    members: "tuple[Domain, ...]" = ()
+    """For a union, which uses no other field. None of them is a union."""
 
 
 class Attribute(NamedTuple):

@@ -6,6 +6,18 @@ from xaclint.files.source import Span
 from xaclint.schema.model import Attribute, Domain, ValueKind, Values
 
 _KINDS: dict[str, ValueKind] = {"ID": "id", "IDREF": "idref", "IDREFS": "idref"}
+_NAME = Domain("Name", "collapse")
+_NAMES = Domain(white_space="collapse", shortest=1, item=_NAME)
+_TOKEN = Domain("NMTOKEN", "collapse")
+_DOMAINS = {
+    "CDATA": Domain(),
+    "ID": _NAME,
+    "IDREF": _NAME,
+    "ENTITY": _NAME,
+    "IDREFS": _NAMES,
+    "ENTITIES": _NAMES,
+    "NMTOKENS": _NAMES._replace(item=_TOKEN),
+}
 
 
 Definition = tuple[str, str, str | None, bool]
@@ -20,10 +32,10 @@ def interpret(
     required = bool(mandatory) and default is None
     settable = not fixed
     keyword, _, listed = declared.partition("(")
-    domain = Domain() if declared == "CDATA" else Domain("token", "collapse")
+    domain = _DOMAINS.get(declared, _TOKEN)
     if listed:
         choices = list(dict.fromkeys(listed[:-1].split("|")))
-        domain = domain._replace(listed=tuple(choices))
+        domain = domain._replace(enumerations=(tuple(choices),))
         declared = f"{keyword} ({' | '.join(choices)})".lstrip()
         settable = settable and (len(choices) > 1 or not (required or default is not None))
         if keyword == "NOTATION":
@@ -34,7 +46,7 @@ def interpret(
     else:
         values = Values(kind=_KINDS.get(declared, "plain"))
     if fixed and default is not None:
-        domain = domain._replace(listed=(default,))
+        domain = domain._replace(enumerations=((default,),))
     return Attribute(
         name, span, settable, required, default, values, declared, fixed, domain=domain
     )

@@ -108,7 +108,7 @@ def _reader_digest() -> str:
     """Covers the code too: two installs from git can share a version number."""
     package = Path(__file__).parent
     files = sorted(package.glob("*.py"))
-    files += [package.parent / name for name in ("model.py", "normal.py")]
+    files += sorted(package.parent.glob("*.py"))
     files.append(package.parents[1] / "files" / "limits.py")
     if (library := find_spec("xmlschema")) and library.origin:
         files.append(Path(library.origin))  # it holds xmlschema's version

@@ -6,6 +6,7 @@ from xaclint.files.diagnostics import Diagnostic, warning
 from xaclint.files.source import Source, Span
 from xaclint.schema.model import (
     Attribute,
+    Bound,
     Domain,
     Element,
     Production,
@@ -52,7 +53,7 @@ def decode(data: dict[str, Any], sources: tuple[Source, ...]) -> Schema:
         return Attribute(**fields)._replace(
             span=span(fields["span"]),
             values=_values(*fields["values"]),
-            domain=Domain._make(_frozen(fields["domain"])),
+            domain=_domain(_frozen(fields["domain"])),
         )
 
     def element(fields: dict[str, Any]) -> Element:
@@ -87,6 +88,15 @@ def decode(data: dict[str, Any], sources: tuple[Source, ...]) -> Schema:
 
 def _values(samples: list[str], kind: Any) -> Values:
     return Values(tuple(samples), kind)
+
+
+def _domain(fields: tuple[Any, ...]) -> Domain:
+    domain = Domain._make(fields)
+    return domain._replace(
+        bounds=tuple(map(Bound._make, domain.bounds)),
+        item=domain.item and _domain(domain.item),
+        members=tuple(map(_domain, domain.members)),
+    )
 
 
 def _frozen(data: Any) -> Any:

@@ -1,6 +1,7 @@
 """Matches `pattern` facets without backtracking, which a stranger's pattern could make endless."""
 
 import re
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
@@ -8,6 +9,9 @@ from typing import Any
 _parse = import_module("re._parser").parse
 _CATEGORIES = {"DIGIT": r"\d", "SPACE": r"\s", "WORD": r"\w"}
 _STEPS = 200_000
+_LENIENT_STEPS = 20_000
+# Python's `\w` and XSD's differ in these, and xmlschema uses Python's.
+_DISPUTED_WORD_CHARACTERS = "_$+<=>^`|~"
 
 
 class ExactPattern:
@@ -19,7 +23,7 @@ class ExactPattern:
 
     def match(self, text: str) -> bool | None:
         """Raises `OverBudgetError` if matching takes too long."""
-        return len(text) in _Walk(text).sequence(self.tree, {0}) or None
+        return len(text) in _Walk(text, admits, _STEPS).sequence(self.tree, {0}) or None
 
 
 class Pattern(ExactPattern):
@@ -36,6 +40,24 @@ class Pattern(ExactPattern):
             return True
 
 
+class LenientPattern:
+    """A pattern that admits whatever some validator may take it to admit."""
+
+    def __init__(self, pattern: str):
+        self.tree = _parse(pattern)
+        self.steps = len(pattern)
+        """The work that it has taken so far."""
+
+    def may_match(self, text: str) -> bool:
+        walk = _Walk(text, _may_admit, _LENIENT_STEPS)
+        try:
+            return len(text) in walk.sequence(self.tree, {0})
+        except OverBudgetError:
+            return True
+        finally:
+            self.steps += walk.steps
+
+
 class OverBudgetError(Exception):
     pass
 
@@ -43,13 +65,16 @@ class OverBudgetError(Exception):
 class _Walk:
     """Follows every way of matching at once, as the set of offsets that they have reached."""
 
-    def __init__(self, text: str):
+    def __init__(self, text: str, test: Callable[[str, Any, str], bool], most_steps: int):
         self.text = text
+        self.test = test
+        self.most_steps = most_steps
         self.steps = 0
+        self.tested: dict[tuple[int, str], bool] = {}
 
     def sequence(self, tree: Any, offsets: set[int]) -> set[int]:
         self.steps += 1 + len(offsets) * len(tree)
-        if self.steps > _STEPS:
+        if self.steps > self.most_steps:
             raise OverBudgetError
         for code, argument in tree:
             offsets = offsets and self.item(str(code), argument, offsets)
@@ -65,7 +90,16 @@ class _Walk:
         if code in ("AT", "ASSERT_NOT"):  # xmlschema's anchors around the whole pattern
             return offsets
         text = self.text
-        return {at + 1 for at in offsets if at < len(text) and admits(code, argument, text[at])}
+        return {at + 1 for at in offsets if at < len(text) and self.takes(code, argument, text[at])}
+
+    def takes(self, code: str, argument: Any, character: str) -> bool:
+        if code != "IN":
+            return self.test(code, argument, character)
+        # A class can have hundreds of ranges.
+        if (id(argument), character) not in self.tested:
+            self.steps += len(argument) // 10
+            self.tested[id(argument), character] = self.test(code, argument, character)
+        return self.tested[id(argument), character]
 
     def repeat(self, offsets: set[int], low: int, high: int, body: Any) -> set[int]:
         for _ in range(min(low, len(self.text) + 1)):
@@ -90,3 +124,28 @@ def admits(code: str, argument: Any, character: str) -> bool:
         name = str(argument)
         return bool(re.match(_CATEGORIES[name.rpartition("_")[2]], character)) != ("_NOT_" in name)
     return bool(ord(character) == argument) == (code == "LITERAL")
+
+
+def _may_admit(code: str, argument: Any, character: str) -> bool:
+    """Like `admits`, but yes where validators differ, as they do on Unicode's classes."""
+    if admits(code, argument, character):
+        return True
+    if code != "IN" or ascii_members(argument) is not None:
+        return False
+    if not character.isascii():
+        return True
+    is_of_words = any(str(value).endswith("WORD") for _, value in argument)
+    return is_of_words and character in _DISPUTED_WORD_CHARACTERS
+
+
+def ascii_members(parts: Any) -> list[str] | None:
+    """The characters of a class that lists them all, if they are all in ASCII."""
+    found: list[str] = []
+    for code, argument in parts:
+        if str(code) not in ("LITERAL", "RANGE"):
+            return None
+        first, last = argument if str(code) == "RANGE" else (argument, argument)
+        if not chr(last).isascii():
+            return None
+        found += map(chr, range(first, last + 1))
+    return found

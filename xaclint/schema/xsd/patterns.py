@@ -1,18 +1,29 @@
-"""Strings that are likely to match a regular expression. The caller validates them."""
+"""Strings that match a regular expression: likely ones, or all of them where they are few."""
 
 import random
 from collections.abc import Iterator
 from typing import Any
 
-from xaclint.schema.xsd.matching import Pattern, admits
+from xaclint.schema.xsd.matching import (
+    LenientPattern,
+    OverBudgetError,
+    Pattern,
+    admits,
+    ascii_members,
+)
 
 _ALPHABET = "abcABC123xyzXYZ0-_.:/+@ !"
 _TRIES = 30
 LONGEST = 2_000
+_MOST_MATCHES = 1_000
+_WRITING_STEPS = 100_000
 
 
-def matches(pattern: Pattern, lengths: tuple[int, ...]) -> Iterator[str]:
-    """Short strings first, then some whose repeats aim at each of these lengths."""
+def matches(pattern: Pattern | LenientPattern, lengths: tuple[int, ...]) -> Iterator[str]:
+    """Short strings first, then some whose repeats aim at each of these lengths.
+
+    They are guesses, which the caller validates.
+    """
     writer = _Writer()
     for stretch in (0, 1, 3, *lengths, *(length // 2 for length in lengths)):
         for attempt in range(_TRIES):
@@ -68,3 +79,56 @@ def _members(code: str, argument: Any) -> list[str]:
             edges = {"RANGE": value, "LITERAL": [value]}.get(str(kind), ())
             found += [c for c in map(chr, edges) if c.isprintable() and admits(code, argument, c)]
     return found or ["é"]
+
+
+def every_match(pattern: LenientPattern) -> list[str] | None:
+    """All that the pattern may match. None if that is not a short list."""
+    try:
+        return _Lister().sequence(pattern.tree)
+    except OverBudgetError:
+        return None
+
+
+class _Lister:
+    def __init__(self) -> None:
+        self.steps = 0
+
+    def sequence(self, tree: Any) -> list[str]:
+        texts = [""]
+        for code, argument in tree:
+            texts = self.joined(texts, self.item(str(code), argument))
+        return texts
+
+    def item(self, code: str, argument: Any) -> list[str]:
+        if code == "LITERAL":
+            return [chr(argument)]
+        if code == "SUBPATTERN":
+            return self.sequence(argument[3])
+        if code == "BRANCH":
+            return [text for branch in argument[1] for text in self.sequence(branch)]
+        if code.endswith("_REPEAT"):
+            return self.repeat(*argument)
+        if code in ("AT", "ASSERT_NOT"):  # xmlschema's anchors around the whole pattern
+            return [""]
+        if code == "IN" and (characters := ascii_members(argument)) is not None:
+            return characters
+        raise OverBudgetError
+
+    def repeat(self, low: int, high: int, body: Any) -> list[str]:
+        if high > LONGEST:
+            raise OverBudgetError
+        once = self.sequence(body)
+        texts, found = [""], []
+        for times in range(high):
+            if times >= low:
+                found += texts
+            texts = self.joined(texts, once)
+        return found + texts
+
+    def joined(self, starts: list[str], ends: list[str]) -> list[str]:
+        total = len(starts) * len(ends)
+        longest = max(map(len, starts), default=0) + max(map(len, ends), default=0)
+        self.steps += total
+        if total > _MOST_MATCHES or longest > LONGEST or self.steps > _WRITING_STEPS:
+            raise OverBudgetError
+        return [start + end for start in starts for end in ends]
