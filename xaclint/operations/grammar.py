@@ -11,7 +11,7 @@ from xaclint.operations.grid import Grid
 from xaclint.operations.names import ElementName, Key, Place
 from xaclint.operations.table import OperationMask, OperationTable
 from xaclint.operations.type_graph import ElementType, TypeGraph, distances_from
-from xaclint.schema.model import Element, Schema
+from xaclint.schema.model import Element, Schema, Spelled
 
 
 class Grammar:
@@ -38,6 +38,28 @@ class Grammar:
         self._masks: dict[OperationMask, OperationMask] = {}
         self._types: dict[tuple[Key, ...], list[ElementType]] = {}
         self._graphs: dict[frozenset[str], TypeGraph] = {}
+        self._specialised: dict[Spelled, Grammar] = {}
+
+    def specialised(self, spelled: Spelled) -> "Grammar":
+        """The grammar whose undeclared content also tells these names and globs apart.
+
+        Raises `TooManyStandInsError`.
+        """
+        if self.schema.openings is None:
+            return self
+        from xaclint.schema.undeclared import relevant, specialise
+
+        own = self.schema.openings.spelled
+        spelled = relevant(self.schema, spelled) | own
+        if spelled == own:
+            return self
+        if spelled not in self._specialised:
+            grammar = Grammar(specialise(self.schema, spelled))
+            # Most content models are the same in both, and a key always starts with its name.
+            grammar._grids = self._grids
+            grammar._automata = self._automata
+            self._specialised[spelled] = grammar
+        return self._specialised[spelled]
 
     def graph(self, roots: Collection[str] = ()) -> TypeGraph:
         """What can occur under the elements with these names, or with none, anywhere.

@@ -37,7 +37,7 @@ def _undeclared_children(grammar: Grammar) -> Iterator[Diagnostic]:
 
 def _without_instance(grammar: Grammar) -> Iterator[Diagnostic]:
     for key, element in grammar.schema.elements.items():
-        if key not in grammar.names:
+        if key not in grammar.names and not (element.admitted or element.nilled):
             message = f"`{element.name}` has no finite instance, so it can never occur"
             note = "note: each way to fill it needs an undeclared child, or nests without end"
             yield warning("no-finite-instance", message, element.span, note)
@@ -48,6 +48,10 @@ def _non_deterministic(grammar: Grammar) -> Iterator[Diagnostic]:
         element, ambiguous = element_type.element, element_type.automaton.ambiguous
         if ambiguous is not None:
             child = element_type.grid.names[ambiguous]
+            # A declaration wins over a wildcard, and one stand-in serves for several namespaces.
+            children = (grammar.schema.elements[key] for key in element_type.children)
+            if any(each.admitted and each.name == child for each in children):
+                continue
             message = (
                 f"the content model of `{element.name}` is not deterministic: "
                 f"{a(child)} can match two places in it"

@@ -19,6 +19,7 @@ from xaclint.policy.binding import bind
 from xaclint.policy.model import Policy
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reader import read_policy
+from xaclint.policy.spelled import grammar_for
 from xaclint.project.settings import Settings, read_settings
 from xaclint.schema.load import load_schema
 
@@ -149,7 +150,7 @@ class Workspace:
         if schema.grammar is None:
             return OpenPolicy(source, faults, schema)
         try:
-            permissions, more = bind(policy, schema.grammar)
+            permissions, more = bind(policy, grammar_for(policy, schema.grammar))
         except InputError as fault:
             permissions, more = None, list(fault.diagnostics)
         broken = any(fault.severity == "error" for fault in faults)

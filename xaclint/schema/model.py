@@ -8,6 +8,7 @@ from xaclint.files.source import Source, Span
 
 Kind = Literal["empty", "text", "sequence", "choice", "star", "interleave", "counted"]
 ValueKind = Literal["plain", "id", "idref", "entity"]
+Processing = Literal["strict", "lax", "skip"]
 WhiteSpace = Literal["preserve", "replace", "collapse"]
 
 
@@ -80,6 +81,23 @@ class Attribute(NamedTuple):
     """What setting it does to the element, as `xsi:type` and `xsi:nil` do."""
     domain: Domain = Domain()
     """For attribute tests, which ask through `domains.py`."""
+    undeclared: bool = False
+    """Whether only a wildcard lets it in, with no declaration."""
+
+
+class Wildcard(NamedTuple):
+    """An `any` or an `anyAttribute`. Its names are expanded, as in `{namespace}local`."""
+
+    processing: Processing
+    namespaces: tuple[str, ...] = ()
+    negated: bool = True
+    """Whether it admits all namespaces but those, instead of only those."""
+    excluded: tuple[str, ...] = ()
+    siblings: tuple[str, ...] = ()
+    """The names beside it in its content model that it admits too."""
+
+    def admits_namespace(self, namespace: str) -> bool:
+        return (namespace in self.namespaces) != self.negated
 
 
 class Text(NamedTuple):
@@ -87,6 +105,8 @@ class Text(NamedTuple):
     required: bool = False
     """Whether the empty string is invalid."""
     values: Values = Values()
+    tolerated: bool = False
+    """Whether only xmlschema accepts text here. White space between children is then no text."""
 
 
 class Element(NamedTuple):
@@ -104,9 +124,22 @@ class Element(NamedTuple):
     namespace: str | None = None
     """None when the name is written as it stands, as in a DTD. Empty for no namespace."""
     family: str | None = None
-    """Shared by the types that one element moves between when a `retypes` attribute is set."""
+    """Shared by the types that one declaration offers, between which `switches` choose."""
     inexact: tuple[str, ...] = ()
     """What a DTD cannot express about it, beyond what its productions show."""
+    switches: tuple[str, ...] = ()
+    """The local names of its attributes that can change its type. `*` stands for all."""
+    inherited_switches: tuple[str, ...] = ()
+    """Those of the switches that an ancestor may carry in its place."""
+    selection: tuple[tuple[Attribute, str], ...] | None = ()
+    """Attributes and values that give an example this type. None if no such values are known."""
+    attribute_wildcards: tuple[Wildcard, ...] = ()
+    """The `lax` and `skip` ones, which let in undeclared attributes."""
+    admitted: Processing | None = None
+    """For an element with no declaration, the kind of wildcard that lets it in."""
+    twin: str | None = None
+    """For a stand-in, another of the names that it stands for. One can replace the other."""
+    nilled: bool = False
 
 
 class Reference(NamedTuple):
@@ -115,6 +148,43 @@ class Reference(NamedTuple):
     referrer: Source
     location: str
     target: Source
+
+
+class Assumption(NamedTuple):
+    """Something that is not modelled, and that could hide a bypass."""
+
+    subject: str
+    """What is left out, in words that can follow "consistent, apart from"."""
+    warning: Diagnostic
+    keys: tuple[str, ...] = ()
+    """The types that it concerns. With none, it concerns all."""
+
+
+class Spelled(NamedTuple):
+    """The names and globs that a policy writes."""
+
+    elements: frozenset[str] = frozenset()
+    attributes: frozenset[str] = frozenset()
+
+    def __or__(self, other: "Spelled") -> "Spelled":
+        return Spelled(self.elements | other.elements, self.attributes | other.attributes)
+
+
+class Openings(NamedTuple):
+    """Where an XSD admits what it does not declare. `undeclared.py` fills these in for a policy."""
+
+    wildcards: Mapping[str, Wildcard]
+    """By the key of the helper that is the choice of the undeclared elements that each admits."""
+    global_elements: frozenset[str]
+    """Their expanded names. Only `skip` leaves these undeclared."""
+    global_attributes: tuple[Attribute, ...]
+    """Under their expanded names."""
+    typed: tuple[str, ...]
+    """The types that `xsi:type` can give an undeclared element, where `lax` does not cover them."""
+    any_type: str
+    """How a document writes `xs:anyType`."""
+    spelled: Spelled = Spelled()
+    """What the undeclared names of this schema were chosen for."""
 
 
 class Schema(NamedTuple):
@@ -135,3 +205,5 @@ class Schema(NamedTuple):
     """For validators: the tokens of each content model as a DTD wrote it. None for an XSD."""
     references: tuple[Reference, ...] = ()
     """For validators: how an XSD's files name one another."""
+    openings: Openings | None = None
+    assumptions: tuple[Assumption, ...] = ()

@@ -56,7 +56,8 @@ class _Printer:
     def remarks(self, element: Element, production: Production) -> Iterator[str]:
         if element.key != element.name:
             yield f"`{element.key}` is a type of the element `{element.name}`"
-        if element.text and production.kind != "text" and not self.has_text_helper(element):
+        has_text = element.text and not element.text.tolerated
+        if has_text and production.kind != "text" and not self.has_text_helper(element):
             yield "not exact: text may also stand between the children"
         for remark in element.inexact:
             yield f"not exact: {remark}"

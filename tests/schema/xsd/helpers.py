@@ -97,7 +97,9 @@ class Instances:
         pending = [key for key in self.parents if key in self.least]
         for key in pending:
             for part in schema.productions[key].parts:
-                if part in self.least and part not in self.parents:
+                # Only xmlschema lets a strict wildcard take an undeclared element.
+                is_strict = part in schema.elements and schema.elements[part].admitted == "strict"
+                if part in self.least and part not in self.parents and not is_strict:
                     self.parents[part] = key
                     pending.append(part)
         self.keys = [key for key in pending if key in schema.elements]
@@ -130,10 +132,12 @@ class Instances:
         declared = self.schema.elements[key]
         node = etree.Element(_tag(declared), nsmap=dict(self.schema.prefixes))
         for attribute in declared.attributes:
-            # An entity needs a DTD, which a schema validator does not read.
-            if attribute.required or (line == [] and attribute.values.kind != "entity"):
+            # An entity needs a DTD, which a schema validator does not read. And libxml2 knows
+            # only those `xml:` attributes that the schema imports.
+            is_plain = attribute.values.kind != "entity" and not attribute.name.startswith("xml:")
+            if attribute.required or (line == [] and is_plain):
                 node.set(_tag(attribute), self.value(attribute.values, sample))
-        if declared.text:
+        if declared.text and not declared.text.tolerated:
             node.text = self.value(declared.text.values, sample)
         node.extend(inside)
         return [node]

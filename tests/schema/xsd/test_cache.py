@@ -43,7 +43,7 @@ def plain(value):
 
 def test_hit_gives_the_same_schema(monkeypatch):
     built = cached()
-    assert built.warnings
+    assert built.openings
     monkeypatch.delattr(translate, "translate")
     assert plain(cached()) == plain(built)
 

@@ -1,40 +1,55 @@
+"""What is still not modelled is an assumption, and nothing else is."""
+
 import pytest
 
 from tests.schema.xsd.helpers import element, read, sequence, text
 
+VC = 'xmlns:vc="http://www.w3.org/2007/XMLSchema-versioning"'
+LAX = element("r", sequence('<xs:any processContents="lax" minOccurs="0"/>'))
+
+
+def clashing_types(count):
+    """Named types whose local `g` is not the global one."""
+    content = sequence('<xs:element name="g" type="xs:int"/>')
+    types = (f'<xs:complexType name="T{n}">{content}</xs:complexType>' for n in range(count))
+    return text("g") + "".join(types)
+
 
 @pytest.mark.parametrize(
-    ("body", "words"),
+    "body",
     [
-        (element("r", sequence('\n<xs:any processContents="lax"/>')), "`r` hold elements"),
-        (element("r", sequence('\n<xs:any processContents="skip" minOccurs="0"/>')), "`r` hold"),
-        (element("r", sequence('\n<xs:any namespace="urn:x"/>')), "matches no element"),
-        (element("r", '\n<xs:anyAttribute processContents="lax"/>'), "`r` carry attributes"),
-        (
-            element("r", '<xs:openContent>\n<xs:any processContents="lax"/></xs:openContent>'),
-            "hold",
-        ),
-        ('\n<xs:element name="r"/>', "`anyType` lets `r`"),
+        LAX,
+        LAX + clashing_types(50),
+        clashing_types(51),
+        element("r", sequence('<xs:any processContents="skip"/>')),
+        element("r", sequence('<xs:any namespace="urn:x"/>')),
+        element("r", '<xs:anyAttribute processContents="lax"/>'),
+        element("r", '<xs:openContent><xs:any processContents="lax"/></xs:openContent>'),
+        '<xs:element name="r"/>',
     ],
+    ids=range(8),
 )
-def test_warning_stands_at_its_cause(body, words):
-    (found,) = read(body).warnings
-    assert (found.code, str(found.span.location)) == ("not-modelled", "main.xsd:3:1")
-    assert words in found.message
+def test_undeclared_content_is_no_assumption(body):
+    schema = read(body)
+    assert not schema.warnings
+    assert not schema.assumptions
 
 
-def test_many_of_one_kind_make_one_warning():
-    wildcard = sequence('<xs:any processContents="skip" minOccurs="0"/>')
-    (found,) = read("\n".join(element(f"e{n}", wildcard) for n in range(5))).warnings
-    assert found.notes[0] == "note: likewise in 4 more places, at lines 3, 4, 5 and 6"
+def test_too_many_types_for_undeclared_content():
+    (found,) = read(f"{clashing_types(51)}\n{LAX}").assumptions
+    assert (found.warning.code, found.warning.span.location.line) == ("not-modelled", 3)
+    assert found.keys == ("r",)
+
+
+def test_a_file_that_only_version_1_0_needs_is_missing():
+    include = '<xs:include schemaLocation="absent.xsd" vc:maxVersion="1.1"/>'
+    (found,) = read(include + text("r"), root=VC).assumptions
+    assert "`absent.xsd` does not exist" in found.warning.message
 
 
 def test_what_only_forbids_documents_needs_no_warning():
     key = '<xs:key name="k"><xs:selector xpath="a"/><xs:field xpath="."/></xs:key>'
-    kind = (
-        f'<xs:complexType>{sequence(text("a"))}<xs:anyAttribute/><xs:assert test="a"/>'
-        "</xs:complexType>"
-    )
+    kind = f'<xs:complexType>{sequence(text("a"))}<xs:assert test="a"/></xs:complexType>'
     schema = read(f'<xs:element name="r">{kind}{key}</xs:element>')
-    assert not schema.warnings
+    assert not schema.assumptions
     assert len(schema.elements["r"].inexact) == 2

@@ -89,7 +89,7 @@ def test_corpus(corpus, entry, root, child, parent, deny, operation):
     policy(reinserting(child, parent), deny, schema, root)
     assert_leaks_until_repaired(operation, schema)
     read = load(schema, cache=True)
-    assert len(read.warnings) <= 2
+    assert not read.assumptions
     assert_instances_validate(read, schema)
     status, normalized, _ = run("normalize", schema)
     assert status == 0

@@ -30,17 +30,17 @@ def test_extension_appends_and_restriction_replaces():
     assert_instances_validate(schema)
 
 
-def test_empty_restriction_of_a_choice_can_occur_but_an_empty_choice_cannot():
+def test_empty_restriction_of_a_choice_can_occur_and_so_can_an_empty_choice():
     schema = read(
         f'<xs:complexType name="B"><xs:choice {OPTIONAL}>{text("a")}</xs:choice></xs:complexType>'
         + derived("R", "B", how="restriction")
         + '<xs:element name="r" type="R"/>'
-        + element("never", "<xs:choice/>")
+        + element("bare", "<xs:choice/>")
     )
-    assert children(schema) == {"r": set()}
+    assert children(schema) == {"r": set(), "bare": set()}
 
 
-def test_branch_that_occurs_zero_times_is_no_branch():
+def test_branch_that_occurs_zero_times_gives_no_child():
     absent = text("b", 'minOccurs="0" maxOccurs="0"')
     schema = read(element("r", f"<xs:choice>{text('a')}{absent}</xs:choice>"))
     assert children(schema)["r"] == {"a"}
@@ -113,33 +113,35 @@ def test_wildcard_admits_the_globals_that_it_matches(constraint, admitted):
         + text("hidden", 'abstract="true"'),
         root='targetNamespace="urn:m" xmlns:m="urn:m"',
     )
-    assert children(schema)["r"] == admitted
+    assert children(schema)["r"] - {"foreign-element.strict"} == admitted
 
 
 @pytest.mark.parametrize("namespace", ["##any", "##other", "##local", "urn:x"])
 def test_required_lax_wildcard_leaves_its_parent_possible(namespace):
     wildcard = f'<xs:any namespace="{namespace}" processContents="lax"/>'
     schema = read(element("r", sequence(text("a"), wildcard)))
-    assert {"a", "foreign-element"} <= children(schema)["r"]
+    assert {"a", "foreign-element.lax"} <= children(schema)["r"]
     assert_instances_validate(schema)
 
 
 def test_lax_wildcard_ends_a_recursion():
     wildcard = '<xs:any namespace="##other" processContents="lax"/>'
     schema = read(element("r", f"<xs:choice>{ref('r')}{wildcard}</xs:choice>"))
-    assert children(schema)["r"] == {"r", "foreign-element"}
-    schema = read(element("r", f"<xs:choice>{text('a')}{wildcard}</xs:choice>"))
-    assert children(schema)["r"] == {"a"}
+    assert children(schema)["r"] == {"r", "foreign-element.lax"}
 
 
-def test_no_stand_in_where_a_declared_element_will_do():
-    wildcard = '<xs:any processContents="lax"/>'
-    assert children(read(text("a") + element("r", sequence(wildcard))))["r"] == {"a", "r"}
+@pytest.mark.parametrize(
+    "branch", [text("off", 'minOccurs="0" maxOccurs="0"'), "<xs:choice/>", "<xs:sequence/>"]
+)
+def test_a_branch_that_holds_nothing_makes_its_choice_optional(branch):
+    schema = read(element("r", f"<xs:choice>{branch}{text('a')}</xs:choice>"))
+    assert operations(schema, "r") == {"insert a in r", "delete a in r"}
+    assert_instances_validate(schema)
 
 
 @pytest.mark.parametrize(("mode", "replaces"), [("interleave", True), ("suffix", False)])
 def test_open_content(mode, replaces):
-    opened = f'<xs:openContent mode="{mode}"><xs:any/></xs:openContent>'
+    opened = f'<xs:openContent mode="{mode}"><xs:any notQName="a b"/></xs:openContent>'
     schema = read(text("g") + element("r", opened + sequence(text("a", OPTIONAL), text("b"))))
     assert "insert g in r" in operations(schema)
     assert ("replace a with g in r" in operations(schema)) == replaces

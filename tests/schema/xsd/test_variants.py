@@ -67,7 +67,8 @@ def test_attribute_wildcards_are_inherited_by_extension_only():
         + derived("R", "B", how="restriction")
         + '<xs:element name="e" type="E"/><xs:element name="r" type="R"/>'
     )
-    assert operations(schema) == {"set g in e"}
+    built_in = {f"set xml:{name} in e" for name in ("base", "id", "lang", "space")}
+    assert operations(schema) == {"set g in e", *built_in}
     assert_instances_validate(schema)
 
 
@@ -83,14 +84,14 @@ def test_nil_ends_a_recursion():
     schema = read(
         f'<xs:complexType name="Node">{link}</xs:complexType><xs:element name="list" type="Node"/>'
     )
-    assert children(schema)["list"] == {"value", "next.Node", "next.nil"}
+    assert children(schema)["list"] == {"value", "next", "next.nil"}
     assert_instances_validate(schema)
 
 
 def test_untyped_element_holds_globals_and_takes_named_types():
     vault = f'<xs:complexType name="Vault">{sequence(text("secret"))}</xs:complexType>'
     schema = read(vault + text("g") + element("r", sequence('<xs:element name="any"/>')))
-    assert children(schema)["any.anyType"] == {"g", "r"}
+    assert children(schema)["any.anyType"] == {"g", "r", "foreign-element.lax"}
     assert children(schema)["any.Vault"] == {"secret"}
     assert_instances_validate(schema)
 
@@ -99,7 +100,7 @@ def test_many_untyped_elements_do_not_multiply():
     named = "".join(f'<xs:complexType name="T{n}"/><xs:element name="e{n}"/>' for n in range(80))
     schema = read(named)
     assert len(schema.elements) < 300
-    assert "77 more" in schema.warnings[0].message
+    assert not schema.assumptions
 
 
 def test_every_conditional_type_is_offered():
@@ -110,4 +111,5 @@ def test_every_conditional_type_is_offered():
         '<xs:alternative test="@other" type="xs:error"/></xs:element>'
     )
     assert children(schema) == {"r.B": set(), "r.E": {"secret"}, "secret": set()}
-    assert [(w.code, w.span.location.line) for w in schema.warnings] == [("not-modelled", 3)]
+    assert schema.elements["r.B"].family == schema.elements["r.E"].family is not None
+    assert schema.elements["r.E"].switches == ("kind", "other")

@@ -13,9 +13,10 @@ from xaclint.files import limits
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source, Span
+from xaclint.schema.xsd.conditions import Reading
 from xaclint.schema.xsd.document import Document, parse_document
 from xaclint.schema.xsd.links import Link, is_unmapped
-from xaclint.schema.xsd.names import VERSIONING, XML, XS, XSI, local_of
+from xaclint.schema.xsd.names import XML, XS, XSI, local_of
 
 _INCLUSIONS = tuple(f"{{{XS}}}{tag}" for tag in ("include", "redefine", "override"))
 IMPORT = f"{{{XS}}}import"
@@ -34,16 +35,21 @@ class Inclusion(NamedTuple):
 class Assembly:
     """Every document of one schema, the entry first, each read once for each namespace it joins."""
 
-    def __init__(self, entry: Source, resolver: Resolver):
+    def __init__(
+        self, entry: Source, resolver: Resolver, reading: Reading, earlier: "Assembly | None" = None
+    ):
+        """It shares its sources and links with an `earlier` assembly of the same schema."""
         self._resolver = resolver
-        self._sources = {resolver.files.real_path(entry.path): entry}
+        self.reading = reading
+        self._sources: dict[Path, Source] = earlier._sources if earlier else {}
+        self._sources.setdefault(resolver.files.real_path(entry.path), entry)
         self._numbers: dict[tuple[Source, str], int] = {}
         self._depths: list[int] = []
         self._bundled: dict[int, Span] = {}
         self._wanted: list[tuple[str, str, int, Span]] = []
         self.documents: list[Document] = []
         self.inclusions: list[Inclusion] = []
-        self.links: list[Link] = []
+        self.links: list[Link] = earlier.links if earlier else []
         self.imports: dict[str, Span] = {}
         """Where each namespace is first imported."""
         self.unsupplied: dict[str, Span] = {}
@@ -66,7 +72,7 @@ class Assembly:
     def _follow_all(self) -> None:
         # Breadth first, so that files that all include one another do not count as deep.
         for number, document in enumerate(self.documents):
-            for node in filter(_applies, document.root):
+            for node in document.root:
                 at = self._bundled.get(number, document.spans[node])
                 if node.tag in _INCLUSIONS:
                     self._include(number, node, at)
@@ -153,6 +159,7 @@ class Assembly:
     def _add(self, source: Source, adopted_into: str, depth: int) -> int:
         if (source, adopted_into) not in self._numbers:
             document = parse_document(source, adopted_into)
+            self.reading.prune(document)
             number = self._numbers.setdefault((source, document.namespace), len(self.documents))
             if number == len(self.documents):
                 self.documents.append(document)
@@ -172,12 +179,3 @@ def bundled_path(namespace: str) -> Path | None:
     """The copy that xmlschema ships of the W3C's schema for a namespace."""
     url = FALLBACK_LOCATIONS.get(namespace)
     return Path(url2pathname(urlsplit(url).path)) if isinstance(url, str) else None
-
-
-def _applies(node: Node) -> bool:
-    """Whether `vc:minVersion` and `vc:maxVersion` leave this in for XSD 1.1."""
-    try:
-        low = float(node.get(f"{{{VERSIONING}}}minVersion", "0"))
-        return low <= 1.1 < float(node.get(f"{{{VERSIONING}}}maxVersion", "inf"))
-    except ValueError:
-        return True

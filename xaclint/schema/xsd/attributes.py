@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 
 from xaclint.files.source import Span
-from xaclint.schema.model import Attribute, Domain, Values
+from xaclint.schema.model import Attribute, Domain, Values, Wildcard
 from xaclint.schema.xsd.components import Components
 from xaclint.schema.xsd.derivation import Component, extended, lineage
 from xaclint.schema.xsd.facets import domain_of
-from xaclint.schema.xsd.names import XSI, expanded, namespace_of
+from xaclint.schema.xsd.names import XML, XSI, expanded, namespace_of
 from xaclint.schema.xsd.values import ValueSpaces
+from xaclint.schema.xsd.wildcards import admits_any, plain
+
+_XML_ATTRIBUTES = ("base", "id", "lang", "space")
 
 
 class Attributes:
@@ -24,15 +27,35 @@ class Attributes:
             for name, use in _uses(complex_type).items()
             if use.use != "prohibited" and namespace_of(name) != XSI
         }
-        for wildcard in wildcards(complex_type):
-            for attribute in self._components.attributes:
+        for name, use in _uses(complex_type).items():
+            # xmlschema lets a fixed value through even where it is prohibited.
+            if use.use == "prohibited" and use.fixed is not None:
+                found[name] = self._undefaulted(use)
+        for wildcard in _wildcards(complex_type):
+            for attribute in self._known_to(wildcard):
                 if attribute.name not in found and wildcard.is_matching(attribute.name):
-                    # Nothing is defaulted through a wildcard, so even a fixed value can be absent.
-                    admitted = self._declared(attribute)
-                    found[attribute.name] = admitted._replace(
-                        settable=True, default=None, fixed=False
-                    )
+                    found[attribute.name] = self._admitted(attribute, wildcard)
         return tuple(found.values())
+
+    def global_ones(self) -> tuple[Attribute, ...]:
+        return tuple(map(self._declared, self._components.attributes))
+
+    def _known_to(self, wildcard: Component) -> list[Component]:
+        """The global attributes. A strict wildcard needs those of `xml:`, which are built in."""
+        if wildcard.process_contents != "strict":
+            return self._components.attributes
+        built_in = [wildcard.maps.attributes[expanded(XML, name)] for name in _XML_ATTRIBUTES]
+        return [*self._components.attributes, *built_in]
+
+    def _admitted(self, declaration: Component, wildcard: Component) -> Attribute:
+        admitted = self._undefaulted(declaration)
+        if wildcard.process_contents == "skip":
+            return admitted._replace(domain=Domain())
+        return admitted
+
+    def _undefaulted(self, declaration: Component) -> Attribute:
+        """An attribute that the type has no use of, so that even a fixed value can be absent."""
+        return self._declared(declaration)._replace(settable=True, default=None, fixed=False)
 
     def _declared(self, use: Component) -> Attribute:
         if id(use) not in self._known:
@@ -71,16 +94,18 @@ def _uses(complex_type: Component) -> dict[str, Component]:
     return uses
 
 
-def wildcards(complex_type: Component) -> Iterator[Component]:
+def open_wildcards(complex_type: Component) -> tuple[Wildcard, ...]:
+    """The attribute wildcards that let in what is not declared."""
+    found = [plain(each) for each in _wildcards(complex_type) if each.process_contents != "strict"]
+    return tuple(dict.fromkeys(found))
+
+
+def _wildcards(complex_type: Component) -> Iterator[Component]:
     """An extension admits all that its base does, and xmlschema's union can admit less."""
     for ancestor in extended(complex_type):
         wildcard = ancestor.attributes.get(None)
         if wildcard is not None and admits_any(wildcard):
             yield wildcard
-
-
-def admits_any(wildcard: Component) -> bool:
-    return bool(wildcard.namespace or wildcard.not_namespace)
 
 
 def xsi_type(span: Span, qnames: tuple[str, ...], *, required: bool, settable: bool) -> Attribute:

@@ -2,18 +2,21 @@
 
 from typing import Any
 
-from xaclint.files.diagnostics import Diagnostic, warning
+from xaclint.files.diagnostics import warning
 from xaclint.files.source import Source, Span
 from xaclint.schema.model import (
+    Assumption,
     Attribute,
     Bound,
     Domain,
     Element,
+    Openings,
     Production,
     Reference,
     Schema,
     Text,
     Values,
+    Wildcard,
 )
 
 
@@ -26,12 +29,32 @@ def encode(schema: Schema) -> dict[str, Any]:
     def place(span: Span) -> list[int]:
         return [files[span.source], span.start, span.end]
 
+    def number(attribute: Attribute) -> int:
+        return attributes.setdefault(attribute, len(attributes))
+
     def element(e: Element) -> dict[str, Any]:
-        numbers = [attributes.setdefault(a, len(attributes)) for a in e.attributes]
-        return {**e._asdict(), "span": place(e.span), "attributes": numbers}
+        return {
+            **e._asdict(),
+            "span": place(e.span),
+            "attributes": list(map(number, e.attributes)),
+            "selection": e.selection and [[number(a), value] for a, value in e.selection],
+        }
+
+    def openings(o: Openings) -> dict[str, Any]:
+        return {
+            "wildcards": dict(o.wildcards),
+            "global_elements": sorted(o.global_elements),
+            "global_attributes": list(map(number, o.global_attributes)),
+            "typed": o.typed,
+            "any_type": o.any_type,
+        }
+
+    def assumption(a: Assumption) -> list[Any]:
+        return [a.subject, a.warning.message, place(a.warning.span), a.warning.notes, a.keys]
 
     return {
         "elements": [element(e) for e in schema.elements.values()],
+        "openings": schema.openings and openings(schema.openings),
         "attributes": [{**a._asdict(), "span": place(a.span)} for a in attributes],
         "uses": {
             key: productions.setdefault(production, len(productions))
@@ -39,7 +62,7 @@ def encode(schema: Schema) -> dict[str, Any]:
         },
         "productions": list(productions),
         "origins": dict(schema.origins),
-        "warnings": [[w.code, w.message, place(w.span), w.notes] for w in schema.warnings],
+        "assumptions": list(map(assumption, schema.assumptions)),
         "prefixes": schema.prefixes,
         "references": [[files[r.referrer], r.location, files[r.target]] for r in schema.references],
     }
@@ -57,16 +80,34 @@ def decode(data: dict[str, Any], sources: tuple[Source, ...]) -> Schema:
         )
 
     def element(fields: dict[str, Any]) -> Element:
-        text = fields["text"]
+        text, selection = fields["text"], fields["selection"]
+        if selection is not None:
+            selection = tuple((attributes[number], value) for number, value in selection)
         return Element(**fields)._replace(
             span=span(fields["span"]),
             attributes=tuple(attributes[number] for number in fields["attributes"]),
-            text=text and Text(text[0], text[1], _values(*text[2])),
+            text=text and Text(text[0], text[1], _values(*text[2]), text[3]),
             inexact=tuple(fields["inexact"]),
+            switches=tuple(fields["switches"]),
+            inherited_switches=tuple(fields["inherited_switches"]),
+            selection=selection,
+            attribute_wildcards=tuple(map(_wildcard, fields["attribute_wildcards"])),
         )
 
-    def diagnostic(code: str, message: str, place: list[int], notes: list[str]) -> Diagnostic:
-        return warning(code, message, span(place), *notes)
+    def openings(fields: dict[str, Any]) -> Openings:
+        return Openings(
+            wildcards={key: _wildcard(each) for key, each in fields["wildcards"].items()},
+            global_elements=frozenset(fields["global_elements"]),
+            global_attributes=tuple(attributes[number] for number in fields["global_attributes"]),
+            typed=tuple(fields["typed"]),
+            any_type=fields["any_type"],
+        )
+
+    def assumption(
+        subject: str, message: str, place: list[int], notes: list[str], keys: list[str]
+    ) -> Assumption:
+        found = warning("not-modelled", message, span(place), *notes)
+        return Assumption(subject, found, tuple(keys))
 
     attributes = [attribute(fields) for fields in data["attributes"]]
     productions = [
@@ -77,7 +118,8 @@ def decode(data: dict[str, Any], sources: tuple[Source, ...]) -> Schema:
         elements={fields["key"]: element(fields) for fields in data["elements"]},
         productions={key: productions[number] for key, number in data["uses"].items()},
         origins=data["origins"],
-        warnings=tuple(diagnostic(*fields) for fields in data["warnings"]),
+        openings=data["openings"] and openings(data["openings"]),
+        assumptions=tuple(assumption(*fields) for fields in data["assumptions"]),
         prefixes=tuple((prefix, namespace) for prefix, namespace in data["prefixes"]),
         references=tuple(
             Reference(sources[referrer], location, sources[target])
@@ -97,6 +139,10 @@ def _domain(fields: tuple[Any, ...]) -> Domain:
         item=domain.item and _domain(domain.item),
         members=tuple(map(_domain, domain.members)),
     )
+
+
+def _wildcard(fields: list[Any]) -> Wildcard:
+    return Wildcard._make(_frozen(fields))
 
 
 def _frozen(data: Any) -> Any:

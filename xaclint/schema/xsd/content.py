@@ -7,11 +7,13 @@ from xmlschema.validators import XsdAnyElement, XsdGroup
 
 from xaclint.files import limits
 from xaclint.files.diagnostics import InputError, error
+from xaclint.schema.model import Wildcard
 from xaclint.schema.normal import EMPTY, Group, Particle
 from xaclint.schema.xsd import particles
-from xaclint.schema.xsd.attributes import admits_any
 from xaclint.schema.xsd.components import Components
 from xaclint.schema.xsd.derivation import Component, Derivations
+from xaclint.schema.xsd.names import namespace_of
+from xaclint.schema.xsd.wildcards import admits_any, plain
 
 MODEL_PARTICLES = 200_000
 
@@ -23,28 +25,17 @@ class Content(NamedTuple):
     depth: int = 0
 
 
-class StandIn(NamedTuple):
-    """The undeclared element that a lax or skip wildcard may need in order to be filled."""
-
-    wildcard: Component
-    matches: tuple[str, ...]
-    has_alternative: bool
-
-
 class Contents:
-    """`leaf` names an element declaration, and `stand_in` the foreign child of a wildcard."""
+    """`leaf` names an element declaration."""
 
     def __init__(
-        self,
-        components: Components,
-        derivations: Derivations,
-        leaf: Callable[[Component], str],
-        stand_in: Callable[[StandIn], str],
+        self, components: Components, derivations: Derivations, leaf: Callable[[Component], str]
     ):
+        self.wildcards: dict[str, Wildcard] = {}
+        """By the leaf that stands for the undeclared elements which each admits."""
         self._components = components
         self._derivations = derivations
         self._leaf = leaf
-        self._stand_in = stand_in
         self._known: dict[int, Content] = {}
         self._open: set[int] = set()
 
@@ -53,17 +44,11 @@ class Contents:
         opened = complex_type.open_content
         if opened is None or opened.mode == "none" or opened.any_element is None:
             return content
-        extra = self._wildcard(opened.any_element, optional=True)
+        extra = self._wildcard(opened.any_element)
         model = _opened(content.model, particles.repeat(extra.model, 0, None), opened.mode)
         size = content.size * (1 + extra.size)
         wildcards = content.wildcards + extra.wildcards
         return self._bounded(Content(model, wildcards, size, content.depth), complex_type)
-
-    def matches(self, wildcard: Component) -> list[Component]:
-        """The global elements that a wildcard admits."""
-        group = wildcard.parent if isinstance(wildcard.parent, XsdGroup) else None
-        elements = self._components.elements
-        return [e for e in elements if not e.abstract and wildcard.is_matching(e.name, group=group)]
 
     def _particle(self, particle: Component) -> Content:
         if particle.max_occurs == 0:
@@ -71,15 +56,19 @@ class Contents:
         if id(particle) in self._open:
             return self._particle(self._original(particle))
         if id(particle) not in self._known:
+            least = particle.min_occurs
             if isinstance(particle, XsdGroup):
                 body = self._group(particle)
             elif isinstance(particle, XsdAnyElement):
-                body = self._wildcard(particle, optional=particle.min_occurs == 0)
+                body = self._wildcard(particle)
             else:
                 declaration = particle if particle.ref is None else particle.ref
                 members = self._derivations.substitutes(declaration)
                 body = Content(particles.choice(map(self._leaf, members)), size=len(members))
-            model = particles.repeat(body.model, particle.min_occurs, particle.max_occurs)
+                if members != [declaration]:
+                    # libxml2 loses count among the members of a substitution group.
+                    least = min(least, 1)
+            model = particles.repeat(body.model, least, particle.max_occurs)
             self._known[id(particle)] = body._replace(model=model)
         return self._known[id(particle)]
 
@@ -92,10 +81,11 @@ class Contents:
 
     def _group(self, group: Component) -> Content:
         self._open.add(id(group))
-        parts = [self._particle(part) for part in group if part.max_occurs != 0]
+        # The standard drops a part with `maxOccurs="0"`, but validators let it match nothing.
+        parts = [self._particle(part) for part in group]
         self._open.remove(id(group))
-        # Only a choice that was written with no branch is impossible; xmlschema makes up others.
-        if not parts and not (self._components.is_written(group) and len(group) == 0):
+        # By the standard a choice with no branch is impossible, but to validators it is empty.
+        if not parts:
             return Content(EMPTY)
         kind = "interleave" if group.model == "all" else group.model
         wildcards = tuple({id(w): w for part in parts for w in part.wildcards}.values())
@@ -106,14 +96,34 @@ class Contents:
         bounded = self._bounded(Content(EMPTY, wildcards, size, depth), group)
         return bounded._replace(model=particles.COMBINE[kind](part.model for part in parts))
 
-    def _wildcard(self, wildcard: Component, *, optional: bool) -> Content:
+    def _wildcard(self, wildcard: Component) -> Content:
+        """The global elements that a wildcard validates, or one leaf for all that is undeclared.
+
+        Even a strict one has that leaf: it takes an undeclared element that has an `xsi:type`.
+        """
         if not admits_any(wildcard):
             return Content(particles.IMPOSSIBLE)
-        children = [self._leaf(element) for element in self.matches(wildcard)]
-        if wildcard.process_contents != "strict" and not optional:
-            stand_in = StandIn(wildcard, tuple(children), _has_alternative(wildcard))
-            children.append(self._stand_in(stand_in))
+        undeclared = plain(wildcard, self._defined(wildcard))
+        children = []
+        if undeclared.processing != "skip":
+            for element in self._components.elements:
+                is_admitted = undeclared.admits_namespace(namespace_of(element.name))
+                if is_admitted and not element.abstract and element.name not in undeclared.excluded:
+                    children.append(self._leaf(element))
+        # Equal wildcards get equal leaves, so that their types can merge.
+        children.append(repr(undeclared))
+        self.wildcards[children[-1]] = undeclared
         return Content(particles.choice(children), (wildcard,), len(children))
+
+    def _defined(self, wildcard: Component) -> list[str]:
+        """The names that a wildcard's `##defined` and `##definedSibling` keep out."""
+        elements = []
+        if "##defined" in wildcard.not_qname:
+            elements += self._components.elements
+        if "##definedSibling" in wildcard.not_qname and isinstance(wildcard.parent, XsdGroup):
+            siblings = wildcard.parent.iter_elements()
+            elements += [each for each in siblings if not isinstance(each, XsdAnyElement)]
+        return [element.name for element in elements]
 
     def _bounded(self, content: Content, component: Component) -> Content:
         if content.depth > limits.MODEL_DEPTH:
@@ -124,14 +134,6 @@ class Contents:
             return content
         span = self._components.span(component)
         raise InputError(error("limit-exceeded", f"this content model {why}", span))
-
-
-def _has_alternative(wildcard: Component) -> bool:
-    """Whether a model can go round this wildcard, and lose no other child by it."""
-    group = wildcard.parent
-    if group.model == "choice" and not all(isinstance(part, XsdAnyElement) for part in group):
-        return True
-    return bool(group.min_occurs == 0 and (group.model == "choice" or len(group) == 1))
 
 
 def _opened(model: Particle, extra: Particle, mode: str) -> Particle:

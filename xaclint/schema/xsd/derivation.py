@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from xaclint.schema.xsd.names import ANY_SIMPLE_TYPE, ANY_TYPE
+from xaclint.schema.xsd.names import ANY_SIMPLE_TYPE, ANY_TYPE, XS, expanded
+
+_ANY_ATOMIC_TYPE = expanded(XS, "anyAtomicType")
 
 Component = Any
 """One of xmlschema's components. Their classes differ in more ways than a union would show."""
@@ -19,9 +21,13 @@ class Derivations:
         self._derived: dict[object, list[tuple[Component, set[str]]]] = defaultdict(list)
         for derived in types:
             if derived.is_complex() and not derived.abstract:
-                for ancestor, methods, _ in _ancestry(derived):
+                for ancestor, methods in _ancestry(derived):
                     if ancestor != derived.name:
                         self._derived[ancestor].append((derived, methods))
+                # xmlschema also takes a type to be derived from whatever its text's type is.
+                if derived.derivation == "restriction" and derived.has_simple_content():
+                    for ancestor, methods in _ancestry(derived.content):
+                        self._derived[ancestor].append((derived, methods | {"restriction"}))
 
     def substitutes(self, head: Component) -> list[Component]:
         """The elements that can occur where `head` is named: itself, and its group's members."""
@@ -34,9 +40,8 @@ class Derivations:
                 found += fresh
         return [e for e in found if not e.abstract and (e is head or _may_replace(e, head))]
 
-    def instance_types(self, element: Component) -> list[Component]:
-        """The complex types that `xsi:type` can give the element in place of its own."""
-        declared = type_of(element)
+    def instance_types(self, element: Component, declared: Component) -> list[Component]:
+        """The complex types that `xsi:type` can give the element in place of `declared`."""
         blocked = set(element.block.split()) | _blocks(declared)
         found = {
             derived.name: derived
@@ -85,28 +90,31 @@ def _heads(element: Component) -> list[Component]:
 
 
 def _may_replace(member: Component, head: Component) -> bool:
+    """The standard also heeds a `block` on the types in between, but validators do not."""
     declared = type_of(head)
-    for ancestor, methods, blocked in _ancestry(type_of(member)):
+    blocked = _blocks(declared) | set(head.block.split())
+    for ancestor, methods in _ancestry(type_of(member)):
         if ancestor == _identity(declared):
-            return not methods & (blocked | set(head.block.split()))
+            return not methods & blocked
     return True
 
 
-def _ancestry(start: Component) -> Iterator[tuple[object, set[str], set[str]]]:
-    """Each type from this one up, the methods that lead down from it, and those blocked there."""
+def _ancestry(start: Component) -> Iterator[tuple[object, set[str]]]:
+    """Each type from this one up, with the methods that lead down from it."""
     methods: set[str] = set()
-    blocked: set[str] = set()
+    is_atomic = False
     for ancestor in lineage(start):
-        if ancestor.name in (ANY_SIMPLE_TYPE, ANY_TYPE):
+        if ancestor.name in (_ANY_ATOMIC_TYPE, ANY_SIMPLE_TYPE, ANY_TYPE):
             break
-        if ancestor is not start:
-            blocked = blocked | _blocks(ancestor)
-        yield _identity(ancestor), methods, blocked
+        yield _identity(ancestor), methods
         extends = ancestor.is_complex() and ancestor.derivation == "extension"
         methods = methods | {"extension" if extends else "restriction"}
+        is_atomic = ancestor.is_simple() and ancestor.is_atomic()
+    if is_atomic or ancestor.name == _ANY_ATOMIC_TYPE:
+        yield _ANY_ATOMIC_TYPE, methods
     if ancestor.is_simple():
-        yield ANY_SIMPLE_TYPE, methods, blocked
-    yield ANY_TYPE, methods, blocked
+        yield ANY_SIMPLE_TYPE, methods
+    yield ANY_TYPE, methods
 
 
 def _identity(component: Component) -> object:

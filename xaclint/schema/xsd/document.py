@@ -17,6 +17,8 @@ from xaclint.schema.xsd.names import XML, XS, local_of, namespace_of
 
 IDENTITY = "its identity constraints are not shown"
 ASSERTION = "its assertions are not shown"
+WRITTEN_TEST = "{urn:xaclint}test"
+"""Holds an `alternative`'s test, where xmlschema takes no notice of it."""
 _LEFT_OUT = {
     "annotation": None,
     "key": IDENTITY,
@@ -123,6 +125,7 @@ class _Parser:
         for name in _QNAME_ATTRIBUTES.intersection(attributes):
             node.set(name, " ".join(self.reference(q, span) for q in attributes[name].split()))
         if local_of(tag) == "alternative" and "test" in attributes:
+            node.set(WRITTEN_TEST, attributes["test"])
             node.set("test", "true()")
         if self.open:
             self.open[-1].append(node)

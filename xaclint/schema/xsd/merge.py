@@ -1,7 +1,7 @@
 """Finds the variants of one name that are really one type, and gives each type its key."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 from xaclint.files.source import Span
@@ -17,9 +17,9 @@ Place = tuple[str, int]
 class MergedType(NamedTuple):
     element: Element
     model: Particle
-    """Its leaves are the numbers of other merged types."""
+    """Its leaves are the numbers of other merged types, and wildcards."""
     family: int | None
-    """The number of the first type that `xsi:type` can turn this one into."""
+    """The number of the first type that the same declaration offers, if it offers several."""
 
 
 def merge(
@@ -48,7 +48,7 @@ def merge(
         leaf, number = places[0]
         first, model, retypable = variants[leaf][number]
         notes = dict.fromkeys(note for place in places for note in element(place).inexact)
-        model = particles.substitute(model, offered.__getitem__)
+        model = particles.substitute(model, lambda leaf: offered.get(leaf, leaf))
         family = numbers[leaf, 0] if retypable else None
         result.append(MergedType(first._replace(inexact=tuple(notes)), model, family))
     return result
@@ -68,6 +68,8 @@ def _equal_types(variants: Mapping[str, list[Variant]]) -> list[list[Place]]:
             watchers[watched].add((leaf, number))
 
     def offered(leaf: str) -> list[str]:
+        if leaf not in variants:
+            return [leaf]
         return [labels[leaf, number] for number in range(len(variants[leaf]))]
 
     def signature(place: Place) -> Hashable:
@@ -94,19 +96,24 @@ def _equal_types(variants: Mapping[str, list[Variant]]) -> list[list[Place]]:
 def _appearance(variant: Variant) -> Hashable:
     element = variant.element
     attributes = frozenset((a.name, *a[2:]) for a in element.attributes)
-    return element.name, element.text, attributes, variant.retypable
+    switching = element.switches, element.inherited_switches, element.selection
+    openness = element.attribute_wildcards, element.admitted
+    return element.name, element.text, attributes, variant.retypable, switching, openness
 
 
-def type_keys(types: Iterable[tuple[str, str]]) -> list[str]:
-    """For each name and telling word: the name if it has one type, and else `name.word`."""
-    types = list(types)
-    counts = Counter(name for name, _ in types)
-    taken = set(counts)
+def type_keys(elements: Sequence[Element]) -> list[str]:
+    """For each type: its name if no other has that, and else `name.word`, with the word it has.
+
+    A nilled or undeclared element always gets its word, and takes the plain name from no other.
+    """
+    counts = Counter(each.name for each in elements if not (each.nilled or each.admitted))
+    taken = {element.name for element in elements}
     copies: Counter[str] = Counter()
     keys = []
-    for name, word in types:
-        key, base = name, f"{name}.{word}"
-        while counts[name] > 1 and key in taken:
+    for element in elements:
+        key, base = element.name, f"{element.name}.{element.key}"
+        needs_word = counts[element.name] > 1 or element.nilled or element.admitted
+        while needs_word and key in taken:
             copies[base] += 1
             key = base if copies[base] == 1 else f"{base}-{copies[base]}"
         taken.add(key)

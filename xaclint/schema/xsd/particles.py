@@ -1,6 +1,6 @@
 """Builds content models in their simplest form, and asks questions of them."""
 
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 
 from xaclint.schema.normal import EMPTY, PCDATA, Group, Particle
 
@@ -69,11 +69,11 @@ def leaves(model: Particle) -> Iterator[str]:
             pending.extend(reversed(part.parts))
 
 
-def can_be_filled(model: Particle, available: Container[str]) -> bool:
+def can_be_empty(model: Particle) -> bool:
     if isinstance(model, str):
-        return model in available
+        return False
     combine = any if model.kind == "choice" else all
-    return model.low == 0 or combine(can_be_filled(part, available) for part in model.parts)
+    return model.low == 0 or combine(map(can_be_empty, model.parts))
 
 
 def any_number_of(children: Iterable[str]) -> Particle:
@@ -90,7 +90,7 @@ def with_text(model: Particle) -> Particle | None:
     return any_number_of([PCDATA, *leaves(body)]) if _is_one_child(body) else None
 
 
-def is_plain_interleave(model: Particle, names: Mapping[str, str]) -> bool:
+def is_plain_interleave(model: Particle, names: Callable[[str], set[str]]) -> bool:
     """Whether each part repeats a choice of children whose names no other part has."""
     if isinstance(model, str) or model.kind != "interleave":
         return False
@@ -98,7 +98,7 @@ def is_plain_interleave(model: Particle, names: Mapping[str, str]) -> bool:
     for part in model.parts:
         while isinstance(part, Group) and len(part.parts) == 1:
             part = part.parts[0]
-        own = {names[key] for key in leaves(part)}
+        own: set[str] = set().union(*map(names, leaves(part)))
         if not _is_one_child(part) or not seen.isdisjoint(own):
             return False
         seen |= own

@@ -14,6 +14,6 @@ def read_xsd(entry: Source, resolver: Resolver, *, cache: bool = True) -> Schema
     from xaclint.schema.xsd.translate import translate
 
     schema, links = translate(entry, resolver)
-    if path:
+    if path and links is not None:
         store(path, schema, links)
     return schema

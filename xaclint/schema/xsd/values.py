@@ -110,7 +110,14 @@ def _distinct(simple: Component, texts: Iterable[str], most: int = _SAMPLES) -> 
 
 
 def _equal(first: object, second: object) -> bool:
-    return type(first) is type(second) and first == second
+    """Python also calls 0 and -0 equal, and a time with a zone and one without."""
+    if type(first) is not type(second):
+        return False
+    if isinstance(first, list) and isinstance(second, list):
+        return len(first) == len(second) and all(map(_equal, first, second))
+    if isinstance(first, float):
+        return repr(first) == repr(second)
+    return first == second and getattr(first, "tzinfo", None) == getattr(second, "tzinfo", None)
 
 
 def _value(simple: Component, text: str) -> object:
