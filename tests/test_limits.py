@@ -1,5 +1,6 @@
 """Very large schemas work, and those past a limit are refused. The readers test their own."""
 
+import re
 import resource
 import subprocess
 from pathlib import Path
@@ -58,6 +59,21 @@ def test_a_content_model_past_a_limit(here, dtd):
     done = capped("check", "--format", "concise")
     assert done.returncode == 1
     assert done.stdout.startswith("s.dtd:1:1: limit-exceeded the content model of `r`")
+
+
+@pytest.mark.parametrize(
+    "dtd",
+    [
+        f"<!ELEMENT r (a{', a' * limits.AUTOMATON_STATES})>" + leaves("a"),
+        f"<!ELEMENT r {'(' * 200}a{')' * 200}>",
+        '<!ENTITY % m SYSTEM "' + "m" * 3000 + '">%m;',
+        "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(12)),
+    ],
+    ids=["automaton", "nesting", "reference", "entities"],
+)
+def test_a_limit_says_which_it_is_why_it_exists_and_what_to_do(here, dtd):
+    case(dtd, "")
+    assert re.search(r"limit-exceeded.*\d.*= note: .*= help: ", run("check").out, re.DOTALL)
 
 
 def test_a_limit_is_reported_to_each_caller(here):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from xaclint.attack.sizes import Holes, Sizes
 from xaclint.attack.tree import Instance, Update
 from xaclint.attack.values import first_text, second_text
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
 from xaclint.operations.grid import NO_CHILD, Vertex
 from xaclint.operations.names import Key
@@ -45,7 +45,9 @@ class Grower:
         if self._element_count > limits.DOCUMENT_ELEMENTS:
             limit = f"{limits.DOCUMENT_ELEMENTS:,} elements"
             message = f"the smallest example passes the limit of {limit}"
-            raise InputError(error("limit-exceeded", message, instance.element.span))
+            raise InputError(
+                error("limit-exceeded", message, instance.element.span, *advice.EXAMPLE)
+            )
         text = instance.element.text
         if text and text.required:
             instance.text = first_text(text)

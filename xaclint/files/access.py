@@ -7,7 +7,7 @@ file outside the project.
 from collections.abc import Iterable
 from pathlib import Path
 
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.decoding import decode_xml, decode_yaml
 from xaclint.files.diagnostics import GitError, InputError, error
 from xaclint.files.filesystem import DISK, FileSystem, NotRegular, TooLarge
@@ -85,7 +85,7 @@ class Access:
             raise refuse("unreadable-file", "is not a regular file") from None
         except TooLarge:
             why = f"is larger than the limit of {limit >> 20} MiB"
-            raise refuse("limit-exceeded", why) from None
+            raise refuse("limit-exceeded", why, *advice.FILE_SIZE) from None
         except FileNotFoundError:
             raise refuse("unreadable-file", self.files.absence(path)) from None
         except OSError as fault:

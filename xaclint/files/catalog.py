@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
-from xaclint.files import limits, uri
+from xaclint.files import advice, limits, uri
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.offsets import Utf8Text
 from xaclint.files.source import Source, Span
@@ -128,13 +128,13 @@ class _Reader:
         if len(self.scopes) == 1 and (namespace, kind) != (NAMESPACE, "catalog"):
             raise _OtherRoot
         if len(self.scopes) > limits.INCLUDE_DEPTH:
-            self.fail(f"elements nest more than {limits.INCLUDE_DEPTH} deep", "limit-exceeded")
+            self.refuse(f"elements nest more than {limits.INCLUDE_DEPTH} deep", *advice.NESTING)
         base, prefers_public, foreign = self.scopes[-1]
         if _XML_BASE in attributes:
             base = uri.join(base, attributes[_XML_BASE])
             if len(base) > limits.REFERENCE_CHARACTERS:
                 most = limits.REFERENCE_CHARACTERS
-                self.fail(f"`xml:base` is longer than {most:,} characters", "limit-exceeded")
+                self.refuse(f"`xml:base` is longer than {most:,} characters", *advice.REFERENCE)
         if "prefer" in attributes:
             prefers_public = attributes["prefer"] != "system"
         scope = _Scope(base, prefers_public, foreign or namespace != NAMESPACE)
@@ -159,10 +159,14 @@ class _Reader:
         if value is None or "<" in value or re.search("&[^#]", value):
             self.fail(f"the entity `{name}` must be plain text to be used in a catalog")
         if len(value) * self.ampersands > limits.CATALOG_BYTES:
-            self.fail(f"the entity `{name}` could expand too far", "limit-exceeded")
+            most = limits.CATALOG_BYTES >> 20
+            self.refuse(f"the entity `{name}` could expand past {most} MiB", *advice.ENTITIES)
 
     def here(self) -> Span:
         return self.text.span(self.parser.CurrentByteIndex, _TAG)
 
-    def fail(self, message: str, code: str = "invalid-catalog") -> NoReturn:
-        raise InputError(error(code, message, self.here())) from None
+    def fail(self, message: str) -> NoReturn:
+        raise InputError(error("invalid-catalog", message, self.here())) from None
+
+    def refuse(self, message: str, *notes: str) -> NoReturn:
+        raise InputError(error("limit-exceeded", message, self.here(), *notes))

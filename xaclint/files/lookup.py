@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from xaclint.files import limits, uri
+from xaclint.files import advice, limits, uri
 from xaclint.files.access import Access
 from xaclint.files.catalog import (
     NAMESPACE,
@@ -171,7 +171,7 @@ class Catalogs:
             message = f"searching the catalogs follows more than {limits.CATALOG_LINKS:,} links"
         else:
             return
-        raise InputError(error("limit-exceeded", message, link.span))
+        raise InputError(error("limit-exceeded", message, link.span, *advice.INCLUSIONS))
 
     def _linked(self, link: Entry, trusted: bool) -> CatalogFile | None:
         if uri.is_remote(link.reference):

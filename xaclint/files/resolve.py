@@ -8,7 +8,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from xaclint.files import limits, uri
+from xaclint.files import advice, limits, uri
 from xaclint.files.access import Access
 from xaclint.files.catalog import NAMESPACE
 from xaclint.files.diagnostics import InputError, Related, error
@@ -204,7 +204,7 @@ def local_path(reference: str, folder: Path, files: FileSystem) -> Path:
 def _check_length(reference: str, at: Span) -> None:
     if len(reference) > limits.REFERENCE_CHARACTERS:
         message = f"this reference is longer than {limits.REFERENCE_CHARACTERS:,} characters"
-        raise InputError(error("limit-exceeded", message, at))
+        raise InputError(error("limit-exceeded", message, at, *advice.REFERENCE))
 
 
 def _case_hint(path: Path, files: FileSystem) -> list[str]:

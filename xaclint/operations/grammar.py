@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
 from xaclint.operations.automaton import Automaton, schema_budget
 from xaclint.operations.budget import BudgetSpentError
@@ -128,7 +128,7 @@ class Grammar:
     def _past_limit(self, key: Key, limit: str) -> InputError:
         element = self.schema.elements[key]
         message = f"the content model of `{element.name}` passes the limit of {limit}"
-        return InputError(error("limit-exceeded", message, element.span))
+        return InputError(error("limit-exceeded", message, element.span, *advice.AUTOMATON))
 
 
 def _settable(element: Element) -> set[str]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from xaclint.files.access import Access
 from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
 from xaclint.files.filesystem import DISK, FileSystem
+from xaclint.files.nearby import Missing, with_leads
 from xaclint.files.resolve import Resolver, local_path
 from xaclint.files.source import Source, Span, display_path, normal_path
 from xaclint.files.uri import is_public_id
@@ -186,7 +187,8 @@ class Workspace:
                 )
             return self._schemas[key]
         except InputError as fault:
-            return OpenSchema(None, fault.diagnostics, frozenset(resolver.touched))
+            explained = with_leads(fault, access, Missing(folder / user.name, reference, reference))
+            return OpenSchema(None, explained.diagnostics, frozenset(resolver.touched))
 
     def _load(self, entry: Source, resolver: Resolver) -> OpenSchema:
         try:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.source import Span
 from xaclint.schema.normal import EMPTY, PCDATA, Group, Particle
@@ -21,7 +21,7 @@ def content_model(tokens: Iterable[str], at: Span) -> Particle:
         elif token == "(":
             if len(outer) == limits.MODEL_DEPTH:
                 message = f"this content model nests more than {limits.MODEL_DEPTH} deep"
-                raise InputError(error("limit-exceeded", message, at))
+                raise InputError(error("limit-exceeded", message, at, *advice.NESTING))
             outer.append((parts, is_choice))
             parts, is_choice = [], False
         elif token[0] == ")":

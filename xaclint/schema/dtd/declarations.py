@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, Related, error
 from xaclint.files.source import Source, Span
 from xaclint.schema.dtd.attributes import Definition
@@ -33,7 +33,7 @@ class Declarations:
             raise InputError(error("schema-syntax", message, span, note, related=[first]))
         if len(self.elements) == limits.DTD_ELEMENTS:
             message = f"the DTD declares more than {limits.DTD_ELEMENTS:,} elements"
-            raise InputError(error("limit-exceeded", message, span))
+            raise InputError(error("limit-exceeded", message, span, *advice.DECLARATIONS))
         self.elements[name] = ElementDeclaration(tuple(model), span)
 
     def add_attribute(self, element: str, definition: Definition, span: Span) -> None:
@@ -42,7 +42,7 @@ class Declarations:
         # Expat's check for duplicates is quadratic in this number.
         if len(declared) > limits.ELEMENT_ATTRIBUTES:
             message = f"`{element}` has more than {limits.ELEMENT_ATTRIBUTES:,} attributes"
-            raise InputError(error("limit-exceeded", message, span))
+            raise InputError(error("limit-exceeded", message, span, *advice.DECLARATIONS))
 
     def add_notation(self, name: str, public: str | None, system: str | None) -> None:
         self.notations.setdefault(name, f"<!NOTATION {name} {_external_id(public, system)}>")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.source import Span
 from xaclint.files.wording import suggest
@@ -31,7 +31,9 @@ class Entities:
         """Records an entity, unless expanding it would exhaust expat's stack or the limits."""
         self.values[key], self.places[key] = value, where
         if key[0] in value and (excess := self._measure(key, value)):
-            raise InputError(error(*excess, where()))
+            code, message = excess
+            notes = advice.ENTITIES if code == "limit-exceeded" else ()
+            raise InputError(error(code, message, where(), *notes))
 
     def _measure(self, key: str, value: str) -> tuple[str, str] | None:
         self._references += value.count(key[0])

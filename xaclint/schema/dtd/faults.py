@@ -4,7 +4,7 @@ import pyexpat
 import re
 from pyexpat import errors
 
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, Related, error
 from xaclint.files.source import Span
 from xaclint.schema.dtd.entities import Entities
@@ -85,7 +85,7 @@ def explain(code: int, at: Span, entities: Entities) -> InputError:
     reason = pyexpat.ErrorString(code)
     if is_limit(code):
         message = f"modules and entities expand to more than {limits.EXPANDED_BYTES >> 20} MiB"
-        return InputError(error("limit-exceeded", message, at))
+        return InputError(error("limit-exceeded", message, at, *advice.ENTITIES))
     if reason == errors.XML_ERROR_UNDEFINED_ENTITY:
         rest = at.source.span(at.start, at.end + _WINDOW)
         if fault := entities.find_undeclared(rest, "%" if at.text[:1] == "%" else "&"):

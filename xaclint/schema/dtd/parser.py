@@ -3,8 +3,9 @@
 import pyexpat
 from typing import NoReturn
 
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
+from xaclint.files.nearby import Missing, with_leads
 from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source, Span
 from xaclint.schema.dtd import faults
@@ -65,8 +66,9 @@ class _Parser:
         except _EndOfDoctype:
             return
         message = f"the DOCTYPE does not end within the first {limits.PROLOG_BYTES >> 20} MiB"
-        note = "help: move its declarations to a DTD file"
-        raise InputError(error("limit-exceeded", message, self.entry.span(), note))
+        why = "note: only the start of a document is read, since the rest can be very large"
+        cure = "help: move its declarations to a DTD file"
+        raise InputError(error("limit-exceeded", message, self.entry.span(), why, cure))
 
     def feed(self, data: bytes, is_whole: bool = True) -> None:
         try:
@@ -81,7 +83,9 @@ class _Parser:
         """Gets whatever no other handler takes. Most of a DTD's time is spent here."""
         self.tokens_left -= 1
         if self.tokens_left < 0:
-            self.refuse(f"the DTD expands to more than {limits.DTD_TOKENS:,} tokens")
+            self.refuse(
+                f"the DTD expands to more than {limits.DTD_TOKENS:,} tokens", advice.DECLARATIONS
+            )
         if token[0] in "<>%\"'":
             self.on_markup(token)
         elif self.model is not None:
@@ -138,16 +142,30 @@ class _Parser:
         if self.model is not None or self.file.is_in_attlist():
             raise faults.module_in_declaration(self.file.token())
         if self.depth > limits.INCLUDE_DEPTH:
-            self.refuse(f"modules include one another more than {limits.INCLUDE_DEPTH} deep")
+            self.refuse(
+                f"modules include one another more than {limits.INCLUDE_DEPTH} deep",
+                advice.INCLUSIONS,
+            )
         if len(self.included) > limits.INCLUDED_FILES:
-            self.refuse(f"modules are included more than {limits.INCLUDED_FILES:,} times")
+            self.refuse(
+                f"modules are included more than {limits.INCLUDED_FILES:,} times", advice.INCLUSIONS
+            )
         if self.depth == 0 and not self.is_document:
             source = self.entry
         else:
             at = self.modules.get((base, system, public)) or self.file.doctype()
-            source = self.resolver.open(public, system, self.included[int(base or 0)], at)
+            source = self.open_module(public, system, self.included[int(base or 0)], at)
         self.include(source)
         return 1
+
+    def open_module(
+        self, public: str | None, system: str | None, referrer: Source, at: Span
+    ) -> Source:
+        try:
+            return self.resolver.open(public, system, referrer, at)
+        except InputError as fault:
+            missing = Missing(referrer.path, system, public)
+            raise with_leads(fault, self.resolver.access, missing) from None
 
     def include(self, source: Source) -> None:
         outer = self.file
@@ -181,7 +199,10 @@ class _Parser:
         self.declarations_left -= 1
         if self.declarations_left < 0:
             most = limits.DTD_DECLARATIONS
-            self.refuse(f"the DTD declares more than {most:,} elements, attributes and entities")
+            self.refuse(
+                f"the DTD declares more than {most:,} elements, attributes and entities",
+                advice.DECLARATIONS,
+            )
 
-    def refuse(self, message: str) -> NoReturn:
-        raise InputError(error("limit-exceeded", message, self.file.token()))
+    def refuse(self, message: str, notes: tuple[str, ...]) -> NoReturn:
+        raise InputError(error("limit-exceeded", message, self.file.token(), *notes))

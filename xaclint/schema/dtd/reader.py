@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source
@@ -41,7 +41,7 @@ def _models(found: Declarations) -> dict[str, Particle]:
         size += len(found.elements) if tokens == _ANY else 0
         if size > limits.DTD_TOKENS:
             message = f"the `ANY` models expand to more than {limits.DTD_TOKENS:,} tokens"
-            raise InputError(error("limit-exceeded", message, span))
+            raise InputError(error("limit-exceeded", message, span, *advice.DECLARATIONS))
         if tokens not in known:
             known[tokens] = content_model(tokens, span)
         models[name] = known[tokens]

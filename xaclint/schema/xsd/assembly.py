@@ -9,8 +9,9 @@ from xml.etree.ElementTree import Element as Node
 
 from xmlschema.locations import FALLBACK_LOCATIONS
 
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
+from xaclint.files.nearby import Missing, with_leads
 from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source, Span
 from xaclint.schema.xsd.conditions import Reading
@@ -47,6 +48,7 @@ class Assembly:
         self._depths: list[int] = []
         self._bundled: dict[int, Span] = {}
         self._wanted: list[tuple[str, str, int, Span]] = []
+        self.access = resolver.access
         self.documents: list[Document] = []
         self.inclusions: list[Inclusion] = []
         self.links: list[Link] = earlier.links if earlier else []
@@ -86,7 +88,11 @@ class Assembly:
         if not location:
             raise InputError(error("schema-syntax", f"this `{kind}` has no `schemaLocation`", at))
         namespace = self.documents[referrer].namespace
-        target = self._follow(referrer, self._open(location, at), namespace, at)
+        try:
+            source = self._open(location, at)
+        except InputError as fault:
+            raise with_leads(fault, self.access, Missing(at.source.path, location)) from None
+        target = self._follow(referrer, source, namespace, at)
         self._require_namespace(target, namespace, at)
         self.inclusions.append(Inclusion(kind, node, referrer, target))
 
@@ -111,7 +117,8 @@ class Assembly:
             self.links.append(Link(location, at, None))
             if source := self._open_if_mapped(namespace, at, public=namespace):
                 return source
-            raise
+            missing = Missing(at.source.path, location, namespace=namespace)
+            raise with_leads(fault, self.access, missing) from None
 
     def _supply(self, namespace: str, hint: str, referrer: int, at: Span) -> None:
         """Meets an import that names no file: from another file, a catalog, or xmlschema's copy."""
@@ -150,10 +157,10 @@ class Assembly:
         number = self._add(source, adopted_into, self._depths[referrer] + 1)
         if self._depths[number] > limits.INCLUDE_DEPTH:
             message = f"includes and imports nest deeper than the limit of {limits.INCLUDE_DEPTH}"
-            raise InputError(error("limit-exceeded", message, at))
+            raise InputError(error("limit-exceeded", message, at, *advice.INCLUSIONS))
         if number > limits.INCLUDED_FILES:
             message = f"the schema has more files than the limit of {limits.INCLUDED_FILES:,}"
-            raise InputError(error("limit-exceeded", message, at))
+            raise InputError(error("limit-exceeded", message, at, *advice.DECLARATIONS))
         return number
 
     def _add(self, source: Source, adopted_into: str, depth: int) -> int:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from xmlschema.validators import XsdAnyElement, XsdGroup
 
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
 from xaclint.schema.model import Wildcard
 from xaclint.schema.normal import EMPTY, Group, Particle
@@ -128,12 +128,14 @@ class Contents:
     def _bounded(self, content: Content, component: Component) -> Content:
         if content.depth > limits.MODEL_DEPTH:
             why = f"nests deeper than the limit of {limits.MODEL_DEPTH}"
+            notes = advice.NESTING
         elif content.size > MODEL_PARTICLES:
             why = f"passes the limit of {MODEL_PARTICLES:,} particles once it is written out"
+            notes = advice.REPETITION
         else:
             return content
         span = self._components.span(component)
-        raise InputError(error("limit-exceeded", f"this content model {why}", span))
+        raise InputError(error("limit-exceeded", f"this content model {why}", span, *notes))
 
 
 def _opened(model: Particle, extra: Particle, mode: str) -> Particle:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element as Node
 from xml.parsers import expat
 
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.source import Source, Span
 from xaclint.schema.xsd.entities import Entities, undeclared
@@ -90,15 +90,17 @@ class _Parser:
         )
 
     def malformed(self, cause: str) -> InputError:
-        code = "schema-syntax"
         if cause == expat.errors.XML_ERROR_UNDEFINED_ENTITY:
             try:
                 self.entities.require_declared(self.here())
             except InputError as named:
                 return named
         elif cause == expat.errors.XML_ERROR_AMPLIFICATION_LIMIT_BREACH:
-            code = "limit-exceeded"
-        return InputError(error(code, f"the file cannot be read as XML: {cause}", self.here()))
+            message = "the file's entities expand past expat's limit of 100 times its size"
+            return InputError(error("limit-exceeded", message, self.here(), *advice.ENTITIES))
+        return InputError(
+            error("schema-syntax", f"the file cannot be read as XML: {cause}", self.here())
+        )
 
     def here(self) -> Span:
         """The tag that the parser is at, or the entity reference that it came from."""
@@ -118,9 +120,7 @@ class _Parser:
             return
         node = Node(tag, {_braced(name): value for name, value in attributes.items()})
         span = self.spans[node] = self.here()
-        if len(self.open) > _TAG_DEPTH or len(self.spans) > _TAGS:
-            message = f"the file passes the limit of {_TAGS:,} tags, nested {_TAG_DEPTH} deep"
-            raise InputError(error("limit-exceeded", message, span))
+        self.check_limits(span)
         self.entities.require_declared(span)
         for name in _QNAME_ATTRIBUTES.intersection(attributes):
             node.set(name, " ".join(self.reference(q, span) for q in attributes[name].split()))
@@ -130,6 +130,14 @@ class _Parser:
         if self.open:
             self.open[-1].append(node)
         self.open.append(node)
+
+    def check_limits(self, at: Span) -> None:
+        if len(self.open) > _TAG_DEPTH:
+            message = f"the file's tags nest deeper than the limit of {_TAG_DEPTH}"
+            raise InputError(error("limit-exceeded", message, at, *advice.NESTING))
+        if len(self.spans) > _TAGS:
+            message = f"the file passes the limit of {_TAGS:,} tags"
+            raise InputError(error("limit-exceeded", message, at, *advice.DECLARATIONS))
 
     def start_root(self, tag: str, attributes: dict[str, str]) -> None:
         if tag != f"{{{XS}}}schema":

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from xaclint.files import limits
+from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.source import Source, Span
 
@@ -52,7 +52,9 @@ class Entities:
             why = f"expands past the limit of {limits.EXPANDED_BYTES >> 20} MiB"
         else:
             return
-        raise InputError(error("limit-exceeded", f"the entity `{name[1:]}` {why}", at))
+        raise InputError(
+            error("limit-exceeded", f"the entity `{name[1:]}` {why}", at, *advice.ENTITIES)
+        )
 
     def require_declared(self, tag: Span) -> None:
         """Behind an unread external subset, expat drops an unknown entity from a value silently."""

@@ -9,7 +9,9 @@ from xml.etree.ElementTree import Element as Node
 
 from xmlschema import XMLSchemaParseError, XsdGlobals
 
+from xaclint.files import advice
 from xaclint.files.diagnostics import Diagnostic, Related, error
+from xaclint.files.nearby import Missing, pointing_nearby
 from xaclint.files.source import Span
 from xaclint.files.wording import suggest
 from xaclint.schema.xsd.assembly import Assembly
@@ -67,9 +69,11 @@ def find_faults(assembly: Assembly, maps: XsdGlobals, crash: Exception | None) -
         faults += _attribute_cycles(maps, spans)
     entry = spans[assembly.documents[0].root]
     for fault in reported:
-        if not _is_harmless(fault, maps):
-            code = "limit-exceeded" if fault.message == TOO_WIDE else "schema-syntax"
-            faults.append(error(code, _reworded(fault.message), _position(fault, spans) or entry))
+        at = _position(fault, spans) or entry
+        if fault.message == TOO_WIDE:
+            faults.append(error("limit-exceeded", TOO_WIDE, at, *advice.REPETITION))
+        elif not _is_harmless(fault, maps):
+            faults.append(error("schema-syntax", _reworded(fault.message), at))
     if crash is not None and not faults:
         faults.append(_explain_crash(crash, spans, entry))
     order = {source: number for number, source in enumerate(assembly.sources)}
@@ -93,7 +97,7 @@ def _unknown_names(
             continue
         if is_unsupplied:
             blamed.add(namespace)
-            faults.append(_not_supplied(namespace, assembly.unsupplied[namespace], spans[use.node]))
+            faults.append(_not_supplied(assembly, namespace, spans[use.node]))
         else:
             message = f"the {use.kind} `{use.qname}` is not declared{_hint(use.name, known)}"
             faults.append(error("unresolved-reference", message, spans[use.node]))
@@ -126,14 +130,16 @@ def _uses(document: Document) -> Iterator[_Use]:
                 yield _Use(node, qname, expanded(document.scope[prefix], local), *target)
 
 
-def _not_supplied(namespace: str, at: Span, use: Span) -> Diagnostic:
+def _not_supplied(assembly: Assembly, namespace: str, use: Span) -> Diagnostic:
+    at = assembly.unsupplied[namespace]
     imported = f"`{namespace}`" if namespace else "the names in no namespace"
     message = f"the import of {imported} has no `schemaLocation`, and no other file supplies it"
     note = "help: give it one"
     if ":" in namespace:
         note += f', or add `<uri name="{namespace}" uri="its-file.xsd"/>` to a catalog'
     related = [Related("one of its names is used here", use)]
-    return error("unresolved-reference", message, at, note, related=related)
+    fault = error("unresolved-reference", message, at, note, related=related)
+    return pointing_nearby(fault, assembly.access, Missing(at.source.path, namespace=namespace))
 
 
 def _declares(known: Any, name: str) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from xaclint.files import advice
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source
@@ -34,7 +35,7 @@ def translate(entry: Source, resolver: Resolver) -> tuple[Schema, list[Link] | N
         schema = _Translation(readings).schema()
     except RecursionError:
         message = "the schema's declarations nest, or build on one another, too deeply"
-        raise InputError(error("limit-exceeded", message, entry.span())) from None
+        raise InputError(error("limit-exceeded", message, entry.span(), *advice.NESTING)) from None
     if readings.unread:
         return schema, None
     return schema, readings.built[0].assembly.links

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from xmlschema.validators import XsdAnyElement, XsdAttribute, XsdGroup
 
+from xaclint.files import advice
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.source import Span
 from xaclint.schema.model import Attribute, Element, Text, Values
@@ -231,11 +232,14 @@ class Declarations:
     def _count_in(self, content: Content, span: Span) -> None:
         self._particles += content.size
         self._count += 1
-        if self._particles > SCHEMA_PARTICLES or self._count > VARIANTS:
-            limit = f"{VARIANTS:,} element types with {SCHEMA_PARTICLES:,} particles"
-            raise InputError(
-                error("limit-exceeded", f"the schema passes the limit of {limit}", span)
+        if self._count > VARIANTS:
+            message = f"the schema passes the limit of {VARIANTS:,} element types"
+            raise InputError(error("limit-exceeded", message, span, *advice.TYPES))
+        if self._particles > SCHEMA_PARTICLES:
+            message = (
+                f"the schema's content models pass the limit of {SCHEMA_PARTICLES:,} particles"
             )
+            raise InputError(error("limit-exceeded", message, span, *advice.DECLARATIONS))
 
     def _text(self, kind: Component, fixed: str | None, default: str | None) -> Text | None:
         # An extension that adds no children is mixed if its base is, without saying so.
