@@ -28,9 +28,9 @@ def generated(seed: int) -> bool:
 
 def real(policy: Path, seeds: int) -> list[bool]:
     permissions = permissions_of(policy)
-    graph, is_valid = permissions.graph, validator(permissions)
-    parents = several_slots(graph)
-    return [sparse_trial(graph, each, seed, is_valid) for each in parents for seed in range(seeds)]
+    places, is_valid = permissions.places, validator(permissions)
+    parents = several_slots(places.graph)
+    return [sparse_trial(places, each, seed, is_valid) for each in parents for seed in range(seeds)]
 
 
 def report(name: str, doubts: list[bool]) -> None:

@@ -177,6 +177,10 @@ def rows(corpus: Path, scratch: Path) -> Iterator[Row]:
     yield Row(
         "200 policies on JATS", "one of them", "10x", [*JSON, many], [[*JSON, many / "0.xac.yaml"]]
     )
+    paths = jats / "paths.yaml"
+    paths.write_text("xaclint: 1\n" + Path(__file__).with_name("jats-paths.yaml").read_text())
+    production = [*JSON, jats / "production.xac.yaml"]
+    yield Row("20 path rules on JATS", "jats-1.4 production", "2x", [*JSON, paths], [production])
     one, ten = (copies_of_jats(corpus, scratch / f"{n}-fold", n) for n in (1, 10))
     yield Row("ten copies of JATS in one schema", "one copy", "12x", [*JSON, ten], [[*JSON, one]])
     short, long = long_policy(jats, 300), long_policy(jats, 3000)

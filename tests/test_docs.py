@@ -33,6 +33,8 @@ def test_the_example_policy_settings_and_python_work(here):
     shutil.copytree(FIXTURES / "conference", ".", dirs_exist_ok=True)
     write("example.xac.yaml", block("policies.md", "yaml"))
     assert run("check", "example.xac.yaml").code == 0
+    write("example.xac.yaml", block("policies.md", "yaml file=paths"))
+    assert run("check", "example.xac.yaml").code == 0
     exec(block("commands.md", "python"), {})
     write(".xaclint.toml", block("adoption.md", "toml"))
     assert {each["severity"] for each in diagnostics()} == {"error"}
@@ -45,12 +47,14 @@ def test_the_codes_in_the_source_are_just_those_documented():
     assert [name for name in CODES if f'"{name}"' not in text] == []
 
 
-@pytest.mark.parametrize("name", ["reinsert-bypass", "chain-bypass", "cycle-bypass"])
+@pytest.mark.parametrize(
+    "name", ["reinsert-bypass", "chain-bypass", "cycle-bypass", "relabel-bypass"]
+)
 def test_a_codes_example_gives_that_code(here, name):
     dtd = """
-        <!ELEMENT track (paper*)><!ELEMENT paper (decision, (draft | final))>
+        <!ELEMENT track (paper*)><!ELEMENT paper (title, decision, (draft | final))>
         <!ATTLIST paper fee CDATA #IMPLIED><!ELEMENT decision (pending | accept | reject)>
     """
     rules = re.search(r"```yaml\n(.*?)```", run("rule", name).out, re.DOTALL)[1]
-    case(dtd + leaves("pending", "accept", "reject", "draft", "final"), rules)
+    case(dtd + leaves("pending", "accept", "reject", "draft", "final", "title"), rules)
     assert [each["code"] for each in diagnostics()] == [name]

@@ -82,6 +82,7 @@ def explain(
     policy: StrPath,
     operation: str,
     *,
+    at: str | None = None,
     catalogs: Paths = (),
     allow_paths: Paths = (),
     cache: bool = True,
@@ -91,7 +92,7 @@ def explain(
     from xaclint.report.data import explain_data
 
     permissions = _workspace(policy, catalogs, allow_paths, cache).permissions()
-    found, validity = explaining.explain(permissions, operation)
+    found, validity = explaining.explain(permissions, operation, at)
     return explain_data(found, validity)
 
 

@@ -41,7 +41,7 @@ def test_sparse_policies_on_real_elements_with_several_slots(corpus, name):
     is_valid = validator(permissions)
     parents = several_slots(permissions.graph)
     assert len(parents) > 20
-    assert not any(sparse_trial(permissions.graph, parent, 0, is_valid) for parent in parents)
+    assert not any(sparse_trial(permissions.places, parent, 0, is_valid) for parent in parents)
 
 
 def test_a_declared_element_is_never_taken_for_a_helper(here):

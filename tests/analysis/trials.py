@@ -20,7 +20,7 @@ def random_trial(seed, folder, *, structured=False):
     dtd, (marks, roots, *_) = case
     permissions = permissions_of(case.write(folder))
     graph = permissions.graph
-    analysis = Analysis(graph, permissions.allowed, permissions.denied)
+    analysis = Analysis(permissions.places, permissions.allowed, permissions.denied)
 
     def spelled(operations):
         return set(map(str, graph.each(operations)))
@@ -42,7 +42,7 @@ def several_slots(graph):
     return [each for each in graph.types.values() if len(each.automaton.slots) > 1]
 
 
-def sparse_trial(graph, parent, seed, is_valid):
+def sparse_trial(places, parent, seed, is_valid):
     """Grants a few steps in one real element and replays what they achieve there.
 
     Steps mostly follow on from one another, since unrelated ones would add up to nothing. Tells
@@ -56,6 +56,7 @@ def sparse_trial(graph, parent, seed, is_valid):
         return is_valid(re.sub(r' id="\w+"', unique, text))
 
     chance = random.Random(f"{parent.key} {seed}")
+    graph = places.graph
     table, grid = parent.table, parent.table.grid
     slots = [[v for v in range(grid.size) if slot >> v & 1] for slot in parent.automaton.slots]
     chosen, at = [], None
@@ -67,7 +68,7 @@ def sparse_trial(graph, parent, seed, is_valid):
         chosen.append((at, chance.choice(again if again and chance.random() < 0.4 else others)))
         at = chosen[-1][1]
     allowed = {parent.place: grid.mask(chosen)}
-    analysis = Analysis(graph, allowed, {parent.place: table.valid & ~allowed[parent.place]})
+    analysis = Analysis(places, allowed, {parent.place: table.valid & ~allowed[parent.place]})
     index, granted = RouteIndex(analysis), set(map(str, graph.each(allowed)))
     found = analysis.parents[parent.key]
     operations = list(graph.each({parent.place: found.proved.pairs & ~found.allowed}))[:6]
@@ -75,7 +76,7 @@ def sparse_trial(graph, parent, seed, is_valid):
         child = graph.types[key]
         operations += [child.first_step(graph.valid)] if child.valid else []
     for operation in (each for each in operations if str(each) not in granted):
-        attack = build_attack(graph, operation, index.best_example(operation).route)
+        attack = build_attack(analysis, operation, index.best_example(operation).route)
         documents = list(map(serialize, attack.documents))
         steps = zip(attack.steps, documents[1:], strict=True)
         data = {

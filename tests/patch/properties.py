@@ -49,7 +49,7 @@ def _choose(rng, permissions, among):
         rule = rng.choice(rules).rule
         if rng.random() < 0.5:
             rule = rule._replace(names=rule.names[-1:])
-        return intersect(among, match_fields(permissions.graph, rule))
+        return intersect(among, match_fields(permissions.places, rule))
     return sample(rng, permissions.graph, among, rng.choice([0.05, 0.3, 0.9, 1]))
 
 

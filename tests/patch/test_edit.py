@@ -6,7 +6,6 @@ import pytest
 from tests.patch.support import HEAD, operations, permissions_of, policy, sample
 from xaclint.files.access import Access
 from xaclint.files.resolve import Resolver
-from xaclint.operations.budget import BudgetSpentError
 from xaclint.operations.grammar import Grammar
 from xaclint.operations.names import Place
 from xaclint.operations.sets import intersect, subtract
@@ -290,7 +289,7 @@ def test_any_reason_reads_back(start, reason):
 
 def test_most_lines_counts_removed_and_added_lines():
     before = permissions_of(policy("allow: [{delete: [paper, talk], in: track}]"))
-    with pytest.raises(BudgetSpentError):
+    with pytest.raises(edit.TooLongError):
         rewrite(before, withdraw=operations(DELETE), reason="", most_lines=1)
     assert "[talk]" in rewrite(before, withdraw=operations(DELETE), reason="", most_lines=2).text
 
@@ -303,8 +302,8 @@ def test_a_long_patch_is_given_up_before_any_rule_is_made(monkeypatch):
     patched = rewrite(before, withdraw=withdraw, reason="").text
     assert permissions_of(patched, dtd).denied == withdraw
     assert max(map(len, patched.splitlines())) <= 100
-    monkeypatch.delattr(edit, "compress")
-    with pytest.raises(BudgetSpentError):
+    monkeypatch.delattr(edit, "write_scope")
+    with pytest.raises(edit.TooLongError):
         rewrite(before, withdraw=withdraw, reason="", most_lines=50)
 
 

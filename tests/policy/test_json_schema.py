@@ -12,6 +12,7 @@ from xaclint.policy.rules import RULE_KEYS
 SCHEMA = json.loads(files("xaclint.policy").joinpath("policy.schema.json").read_text())
 HEAD = {"xaclint": 1, "schema": "s.dtd"}
 VALUES = ["a", "deny", "", "a b", ["a", "b*"], [], [""], [["a"]], {"edit": "a"}, [{"edit": "a"}]]
+VALUES += ["/a//b", ["a[@x='] b'][not( @y )]/*"], "a/", "a[1]", "a/@x", "a/b c"]
 
 
 def check_agreement(data):

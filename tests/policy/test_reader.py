@@ -95,7 +95,7 @@ def test_only_cr_and_lf_end_a_line(separator):
         ("allow:\n- edit:\n    a\n    b", "a\n    b", "`[a, b]`"),
         ("allow:\n- delete: a\n  insert: a", "insert", "one verb"),
         ("allow:\n- edit: a\n  edit: b", "edit", "duplicate key"),
-        ("allow:\n- {edit: a, in: b}", "in", "wherever it occurs"),
+        ("allow:\n- {edit: a, in: b}", "in", "give `edit` a path"),
         ("allow:\n- {insert: a, with: b}", "with", "only with `replace`"),
         ("allow:\n- insert: a\n  in:", "in", "leave `in` out"),
         ("allow:\n- {insert: ''}", "''", "has nothing"),

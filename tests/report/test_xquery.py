@@ -12,6 +12,7 @@ from tests.support import (
     diagnostics,
     leaves,
     permissions_of,
+    run,
     verdicts,
     write,
 )
@@ -77,3 +78,12 @@ def test_each_finding_on_the_real_schemas(corpus, tmp_path):
         operations = {each["message"].split("`")[1] for each in diagnostics(corpus / name)}
         found += scripts(corpus / name, sorted(operations))
     assert_replay(found, tmp_path)
+
+
+def test_a_detour_sets_and_removes_attributes(tmp_path):
+    cases = {"relabel": "edit target", "relabel-unlocks-set": "set owner in doc"}
+    scripts = []
+    for name, operation in cases.items():
+        policy = FIXTURES / "path-cases" / name / "policy.xac.yaml"
+        scripts.append(run("explain", policy, operation, "--format", "xquery").out)
+    assert replay_all(scripts, tmp_path) == ["true", "true"]

@@ -1,6 +1,7 @@
 """Bypasses by cause: one for each deny rule and code, or each allow rule under `default: deny`."""
 
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from typing import NamedTuple
 
 from xaclint.analysis.consistency import Analysis
@@ -9,8 +10,10 @@ from xaclint.analysis.route_index import Example, GoalsByParent, RouteIndex
 from xaclint.analysis.routes import BYPASS_CODES, BypassCode, Router
 from xaclint.operations.bits import EMPTY, count, has, lowest, only
 from xaclint.operations.grid import Grid, Pairs, Vertex, Vertices
-from xaclint.operations.names import Key
+from xaclint.operations.names import ElementName, Key, Place
 from xaclint.operations.sets import Operations, compacted, intersect, subtract
+from xaclint.operations.table import OperationMask
+from xaclint.operations.type_graph import TypeGraph
 from xaclint.policy.model import Rule
 from xaclint.policy.permissions import GrantRow, Permissions
 
@@ -25,18 +28,24 @@ class Bypass(NamedTuple):
     """The pairs that steps add up to, by their parent."""
     rebuilds: Mapping[Key, Vertices]
     """The children that steps rebuild, by their parent."""
+    borrowed: Mapping[Key, OperationMask]
+    """The steps that are made by way of another place, by the type of their element."""
     example: Example
 
     @property
     def goals(self) -> dict[Key, Goals]:
         goals = {}
-        for key in sorted({*self.chains, *self.rebuilds}):
-            goals[key] = Goals(self.chains.get(key, EMPTY), self.rebuilds.get(key, EMPTY))
+        for key in sorted({*self.chains, *self.rebuilds, *self.borrowed}):
+            chains, rebuilds = self.chains.get(key, EMPTY), self.rebuilds.get(key, EMPTY)
+            goals[key] = Goals(chains, rebuilds, self.borrowed.get(key, EMPTY))
         return goals
 
-    @property
-    def route_count(self) -> int:
-        return sum(map(count, self.chains.values())) + sum(map(count, self.rebuilds.values()))
+    def route_count(self, graph: TypeGraph) -> int:
+        """The number of chains and rebuilds. One that is in several places counts once."""
+        by_name: dict[ElementName, Goals] = {}
+        for key, goals in self.goals.items():
+            by_name[graph.names[key]] = by_name.get(graph.names[key], Goals()) | goals
+        return sum(count(goals.chains) + count(goals.rebuilds) for goals in by_name.values())
 
 
 def find_bypasses(permissions: Permissions, analysis: Analysis) -> list[Bypass]:
@@ -65,13 +74,13 @@ def _bypass(
     *,
     by_default: bool,
 ) -> Bypass:
-    operations = intersect(denied, operations_reached(index.graph, goals))
+    operations: Operations = intersect(denied, operations_reached(index.graph, goals))
     example = index.example(code, operations, goals)
     chains = {key: each.chains for key, each in goals.items() if each.chains}
     rebuilds = {key: each.rebuilds for key, each in goals.items() if each.rebuilds}
-    return Bypass(
-        code, rule, by_default, compacted(operations), compacted(chains), rebuilds, example
-    )
+    borrowed = {key: each.borrowed for key, each in goals.items() if each.borrowed}
+    operations, few_chains = compacted(operations), compacted(chains)
+    return Bypass(code, rule, by_default, operations, few_chains, rebuilds, borrowed, example)
 
 
 class _Opening(NamedTuple):
@@ -89,13 +98,44 @@ def _by_opening_rule(
     shares: dict[Rule, dict[Key, Goals]] = {}
     for key, goals in index.goals(code, denied).items():
         parent = index.graph.types[key]
-        grants = permissions.grants_by_source(parent.place)
-        openings: dict[Rule, list[_Opening]] = {}
-        for opening in _openings(index.router(key), code, goals, grants):
-            openings.setdefault(opening.rule, []).append(opening)
-        for rule, own in openings.items():
-            shares.setdefault(rule, {})[key] = _goals_of(parent.grid, own)
+        lenders = index.analysis.relabelling.joined_places(parent)
+        if code == "possible-bypass":
+            # A change of type may lead to any place of the name.
+            lenders = list(dict.fromkeys([*lenders, *index.graph.places_named[parent.name]]))
+        own_shares = _borrowed_shares(permissions, lenders, goals.borrowed)
+        if goals.chains or goals.rebuilds:
+            grants = _grants_by_source(permissions, lenders)
+            openings: dict[Rule, list[_Opening]] = {}
+            for opening in _openings(index.router(key), code, goals, grants):
+                openings.setdefault(opening.rule, []).append(opening)
+            for rule, own in openings.items():
+                own_shares[rule] = own_shares.get(rule, Goals()) | _goals_of(parent.grid, own)
+        for rule, share in own_shares.items():
+            shares.setdefault(rule, {})[key] = share
     return shares
+
+
+def _borrowed_shares(
+    permissions: Permissions, lenders: list[Place], borrowed: OperationMask
+) -> dict[Rule, Goals]:
+    """Gives each borrowed operation to the first rule that allows it in another place."""
+    shares: dict[Rule, Goals] = {}
+    # A `set` may be imitated by a path that leads through places which are not joined.
+    for place in (*lenders, *permissions.graph.places_named[lenders[0].name]):
+        if not borrowed:
+            break
+        for grant in permissions.grants(place):
+            if lent := borrowed & grant.mask & permissions.allowed.get(place, EMPTY):
+                shares[grant.rule] = shares.get(grant.rule, Goals()) | Goals(borrowed=lent)
+                borrowed ^= lent
+    return shares
+
+
+def _grants_by_source(permissions: Permissions, places: list[Place]) -> list[list[GrantRow]]:
+    if len(places) == 1:
+        return permissions.grants_by_source(places[0])
+    by_place = zip(*map(permissions.grants_by_source, places), strict=True)
+    return [list(chain.from_iterable(rows)) for rows in by_place]
 
 
 def _openings(

@@ -24,6 +24,8 @@ class Carrier(NamedTuple):
     protected child itself."""
     brings: bool
     """Whether the step brings something in, and does not take it away."""
+    parent: Key | None = None
+    """The type of the step's element, if it moves a subtree."""
 
 
 def find_carriers(permissions: Permissions, analysis: Analysis) -> Iterator[Carrier]:
@@ -69,10 +71,11 @@ def _in_subtree(
     for key, child in graph.holders(above, analysis.parents.keys()):
         parent = graph.types[key]
         moving = _moving(parent.grid, only(graph.vertex(key, child)), brings=brings)
-        if pairs := analysis.parents[key].allowed & moving:
+        if pairs := parent.pairs_among(analysis.allowed) & moving:
             step = parent.step(parent.grid.pair(lowest(pairs)))
             descent = tuple(graph.descent(child, above))
-            return Carrier(rule, graph.types[descent[-1]].first_step(denied), step, descent, brings)
+            example = graph.types[descent[-1]].first_step(denied)
+            return Carrier(rule, example, step, descent, brings, key)
     return None
 
 

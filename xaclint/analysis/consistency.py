@@ -4,6 +4,7 @@ Steps that imitate an operation on an element either leave that element in place
 do, the steps on its own children add up to the operation (a chain), or one of them is that very
 edit or `set`. If they do not, they take out the element or an ancestor and put a copy back (a
 rebuild). Both are questions about the children of one parent, so each parent is analysed alone.
+The steps that it may take are those of its place, and those that it can borrow (`relabelling.py`).
 """
 
 from collections.abc import Collection
@@ -12,29 +13,39 @@ from typing import Literal
 
 from xaclint.analysis.goals import Goals, operations_reached
 from xaclint.analysis.parent import ParentAnalysis, bounded
+from xaclint.analysis.relabelling import Relabelling
 from xaclint.analysis.retyping import joint_doubts
 from xaclint.operations.bits import EMPTY
 from xaclint.operations.names import Key
 from xaclint.operations.operation import Step
 from xaclint.operations.sets import Operations, intersect, subtract, unite
-from xaclint.operations.type_graph import Distances, TypeGraph
+from xaclint.operations.table import OperationMask
+from xaclint.operations.type_graph import Distances
+from xaclint.policy.places import Places
 
 Verdict = Literal["yes", "maybe", "no"]
 
 
 class Analysis:
-    def __init__(self, graph: TypeGraph, allowed: Operations, denied: Operations):
-        self.graph = graph
+    def __init__(self, places: Places, allowed: Operations, denied: Operations):
+        """Raises `BudgetSpentError` when there are too many types."""
+        self.places = places
+        self.relabelling = Relabelling(places, allowed)
+        self.graph = graph = self.relabelling.graph
         self.allowed = allowed
         self.denied = denied
         self.parents: dict[Key, ParentAnalysis] = {}
         """For each type in which some insert, delete or replace is allowed."""
+        self.borrowed: dict[Key, OperationMask] = {}
+        """For each type that has any, what it is granted only by way of another place."""
         self._bound_each_parent()
         self._settle_doubts()
         self._doubt_retyping()
 
         proved = {key: parent.proved.goals for key, parent in self.parents.items()}
-        self.achieved: Operations = unite([allowed, operations_reached(graph, proved)])
+        borrowed = {key: Goals(borrowed=mask) for key, mask in self.borrowed.items()}
+        imitated = [operations_reached(graph, proved), operations_reached(graph, borrowed)]
+        self.achieved: Operations = unite([allowed, *imitated])
         """What is granted, or can be imitated on some document: the paper's operator T."""
         doubts = {key: parent.doubts for key, parent in self.parents.items()}
         self.possible: Operations = subtract(operations_reached(graph, doubts), self.achieved)
@@ -60,10 +71,14 @@ class Analysis:
         return "no"
 
     def _bound_each_parent(self) -> None:
-        for place in sorted(self.allowed):
+        places_with_grants = self.graph.types_at if self.relabelling.sets else self.allowed
+        for place in sorted(places_with_grants):
             for element_type in self.graph.types_at[place]:
-                if pairs := element_type.pairs_among(self.allowed):
+                granted = self.relabelling.granted(element_type)
+                if pairs := element_type.pairs_in(granted):
                     self.parents[element_type.key] = bounded(element_type.automaton, pairs)
+                if borrowed := granted & ~self.allowed.get(place, EMPTY):
+                    self.borrowed[element_type.key] = borrowed
 
     def _settle_doubts(self) -> None:
         """Decides each doubt that can change a verdict or a finding, and drops the rest.
@@ -100,7 +115,7 @@ class Analysis:
 
     def _doubt_retyping(self) -> None:
         """Puts in doubt whatever steps under several types of one element might add up to."""
-        for key, joint in joint_doubts(self.graph, self.allowed).items():
+        for key, joint in joint_doubts(self.relabelling).items():
             idle = ParentAnalysis(self.graph.types[key].automaton, EMPTY)
             parent = self.parents.get(key, idle)
             # The joint bound covers the type's own, so no earlier doubt is lost.

@@ -6,9 +6,8 @@ from typing import NamedTuple
 from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.goals import Goals, Rebuild
 from xaclint.analysis.route_index import RouteIndex
-from xaclint.analysis.routes import BYPASS_CODES, BypassCode, Route
+from xaclint.analysis.routes import BYPASS_CODES, BypassCode, Detour, Route
 from xaclint.operations.bits import members, only
-from xaclint.operations.grid import Pairs
 from xaclint.operations.names import Key
 from xaclint.operations.sets import Operations, intersect, subtract, unite
 from xaclint.operations.table import OperationMask
@@ -18,10 +17,12 @@ class Implied(NamedTuple):
     """Operations that must be granted because routes in one parent imitate them."""
 
     operations: Operations
-    route: Route
+    route: Route | Detour
     """A route to one of `operations`, as an example."""
-    participants: Pairs
-    """The allowed pairs of that parent that take part in any of the routes."""
+    participants: OperationMask
+    """The element's own granted operations that take part in any of the routes."""
+    analysis: Analysis
+    """The round in which the routes were found."""
 
 
 class Extension(NamedTuple):
@@ -39,7 +40,7 @@ def extend(analysis: Analysis) -> Extension:
         if not fresh:
             break
         implied.extend(_Causes(analysis, fresh))
-        analysis = Analysis(analysis.graph, reached, analysis.denied)
+        analysis = Analysis(analysis.places, reached, analysis.denied)
     return Extension(implied, analysis)
 
 
@@ -58,6 +59,7 @@ class _Causes:
             for key in self._graph.shallowest_first(goals):
                 yield from self._by_rebuilds(code, key, goals[key])
                 yield from self._by_chains(code, key, goals[key])
+                yield from self._by_detours(code, key, goals[key])
 
     def _by_rebuilds(self, code: BypassCode, key: Key, goals: Goals) -> Iterator[Implied]:
         for child in members(goals.rebuilds):
@@ -77,6 +79,14 @@ class _Causes:
             route = self._index.route(code, key, next(chains.each(parent.grid)))
             yield self._explained({parent.place: OperationMask(chains.chains)}, route, chains)
 
+    def _by_detours(self, code: BypassCode, key: Key, goals: Goals) -> Iterator[Implied]:
+        element_type = self._graph.types[key]
+        if operations := intersect(self._unexplained, {element_type.place: goals.borrowed}):
+            self._unexplained = subtract(self._unexplained, operations)
+            route = Detour(code, key, element_type.first_step(operations).operation)
+            yield Implied(operations, route, operations[element_type.place], self._index.analysis)
+
     def _explained(self, operations: Operations, route: Route, goals: Goals) -> Implied:
         self._unexplained = subtract(self._unexplained, operations)
-        return Implied(operations, route, self._index.router(route.parent).participants(goals))
+        participants = self._index.router(route.parent).participants(goals)
+        return Implied(operations, route, OperationMask(participants), self._index.analysis)

@@ -1,4 +1,4 @@
-"""The two things that steps on one element's children can add up to."""
+"""What steps can add up to at one element."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
@@ -47,22 +47,36 @@ def ends(goal: Goal) -> Pair:
 
 
 class Goals(NamedTuple):
-    """A set of goals in one parent."""
+    """A set of goals at the elements of one type."""
 
     chains: Pairs = EMPTY
     rebuilds: Vertices = EMPTY
+    borrowed: OperationMask = EMPTY
+    """The element's own operations that are made by way of a place where they are allowed."""
 
     def __bool__(self) -> bool:
-        return bool(self.chains or self.rebuilds)
+        return bool(self.chains or self.rebuilds or self.borrowed)
 
     def __and__(self, other: "Goals") -> "Goals":
-        return Goals(self.chains & other.chains, self.rebuilds & other.rebuilds)
+        return Goals(
+            self.chains & other.chains,
+            self.rebuilds & other.rebuilds,
+            self.borrowed & other.borrowed,
+        )
 
     def __or__(self, other: "Goals") -> "Goals":
-        return Goals(self.chains | other.chains, self.rebuilds | other.rebuilds)
+        return Goals(
+            self.chains | other.chains,
+            self.rebuilds | other.rebuilds,
+            self.borrowed | other.borrowed,
+        )
 
     def __sub__(self, other: "Goals") -> "Goals":
-        return Goals(self.chains & ~other.chains, self.rebuilds & ~other.rebuilds)
+        return Goals(
+            self.chains & ~other.chains,
+            self.rebuilds & ~other.rebuilds,
+            self.borrowed & ~other.borrowed,
+        )
 
     def each_chain(self, grid: Grid) -> Iterator[Goal]:
         return (Chain(*pair) for pair in grid.pairs(self.chains))
@@ -91,6 +105,6 @@ def operations_reached(graph: TypeGraph, goals: Mapping[Key, Goals]) -> Operatio
     rebuilt = graph.below_children({key: each.rebuilds for key, each in goals.items()})
     reached: list[Operations] = [graph.operations_on(rebuilt)]
     for key, each in goals.items():
-        if each.chains:
-            reached.append({graph.types[key].place: OperationMask(each.chains)})
+        if own := OperationMask(each.chains) | each.borrowed:
+            reached.append({graph.types[key].place: own})
     return unite(reached)

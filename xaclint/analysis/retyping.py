@@ -4,34 +4,42 @@ Steps taken under different types could add up to something that no one type sho
 proves that, so whatever the types' joint graph admits stays in doubt.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 from xaclint.analysis.bounds import upper_bound
 from xaclint.analysis.goals import Goals
-from xaclint.operations.bits import EMPTY, union
-from xaclint.operations.names import ElementName, Key
-from xaclint.operations.sets import Operations
-from xaclint.operations.type_graph import ElementType, TypeGraph
+from xaclint.analysis.relabelling import Relabelling
+from xaclint.operations.bits import union
+from xaclint.operations.names import Key
+from xaclint.operations.type_graph import ElementType
+from xaclint.schema.model import Attribute, Element
 
 
-def joint_doubts(graph: TypeGraph, allowed: Operations) -> dict[Key, Goals]:
+def joint_doubts(relabelling: Relabelling) -> dict[Key, Goals]:
     """For each type that can change, the upper bound of all the steps that it may come to take."""
     doubts = {}
-    for keys in interchangeable(graph, allowed):
-        types = [graph.types[key] for key in sorted(keys)]
-        steps = union(each.pairs_among(allowed) for each in types)
-        if not steps:
-            continue
+    for keys in interchangeable(relabelling):
+        types = [relabelling.graph.types[key] for key in sorted(keys)]
+        granted = union(map(relabelling.granted, types))
+        steps = types[0].table.pairs(granted)
         for each in types:
             own_goals = Goals(each.automaton.pairs, union(each.automaton.groups))
-            doubts[each.key] = upper_bound(each.automaton, steps) & own_goals
+            borrowed = granted & each.valid & ~relabelling.granted(each)
+            if steps or borrowed:
+                on_children = upper_bound(each.automaton, steps) & own_goals
+                doubts[each.key] = on_children | Goals(borrowed=borrowed)
     return doubts
 
 
-def interchangeable(graph: TypeGraph, allowed: Operations) -> list[set[Key]]:
+def interchangeable(relabelling: Relabelling) -> list[set[Key]]:
     """Disjoint sets of two or more types that one element can move between."""
+    graph = relabelling.graph
+    retypable = [each for each in graph.types.values() if _may_retype(relabelling, each)]
+    if not retypable:
+        return []
+    by_place = not _type_can_decide_tests(relabelling)
     set_of: dict[Key, set[Key]] = {}
-    pending = _families(graph, allowed)
+    pending = _groups(retypable, by_family=True, by_place=by_place)
     while pending:
         keys = pending.pop()
         if keys <= set_of.get(min(keys), set()):
@@ -40,29 +48,48 @@ def interchangeable(graph: TypeGraph, allowed: Operations) -> list[set[Key]]:
         keys = keys.union(*(set_of.get(key, ()) for key in keys))
         set_of.update(dict.fromkeys(keys, keys))
         # A child stays where it is while its parent changes type, and so may change type too.
-        pending.extend(_children_of_one_name(graph, keys))
+        children = [graph.types[child] for key in keys for child in graph.children[key]]
+        pending += _groups(children, by_family=False, by_place=by_place)
     return [keys for key, keys in sorted(set_of.items()) if key == min(keys)]
 
 
-def _families(graph: TypeGraph, allowed: Operations) -> list[set[Key]]:
-    """The types between which an allowed `set` moves an element directly."""
-    families: dict[str, set[Key]] = {}
-    for key, element_type in graph.types.items():
-        family = element_type.element.family
-        if family and _may_retype(element_type, allowed):
-            families.setdefault(family, set()).add(key)
-    return [keys for keys in families.values() if len(keys) > 1]
+def _may_retype(relabelling: Relabelling, element_type: ElementType) -> bool:
+    element = element_type.element
+    if not element.family:
+        return False
+    switches = [each.name for each in element.attributes if each.effect == "retypes"]
+    return bool(element_type.table.sets(switches) & relabelling.granted(element_type))
 
 
-def _may_retype(element_type: ElementType, allowed: Operations) -> bool:
-    attributes = element_type.element.attributes
-    switches = element_type.table.sets([a.name for a in attributes if a.effect == "retypes"])
-    return bool(switches & allowed.get(element_type.place, EMPTY))
+def _type_can_decide_tests(relabelling: Relabelling) -> bool:
+    """Whether a change of type may move an element to another place.
+
+    Its other attributes stay as they are written. So a test must be on the attribute that chooses
+    the type, or on one that two types of a name read differently.
+    """
+    places = relabelling.places
+    for name in places.base.tables:
+        elements = [each.element for each in places.base.types_named(name)]
+        tested = [each.attribute for element in elements for each in places.labels.tested(element)]
+        for attribute in tested:
+            if attribute.effect == "retypes":
+                return True
+            if any(_reads_differently(element, attribute) for element in elements):
+                return True
+    return False
 
 
-def _children_of_one_name(graph: TypeGraph, parents: set[Key]) -> Iterator[set[Key]]:
-    by_name: dict[ElementName, set[Key]] = {}
-    for parent in parents:
-        for child in graph.children[parent]:
-            by_name.setdefault(graph.names[child], set()).add(child)
-    return (keys for keys in by_name.values() if len(keys) > 1)
+def _reads_differently(element: Element, attribute: Attribute) -> bool:
+    for own in element.attributes:
+        if own.name == attribute.name:
+            return (own.default, own.domain) != (attribute.default, attribute.domain)
+    return attribute.default is not None
+
+
+def _groups(types: Iterable[ElementType], *, by_family: bool, by_place: bool) -> list[set[Key]]:
+    """The types of one name, and also of one family or place if asked, where there are several."""
+    groups: dict[object, set[Key]] = {}
+    for each in types:
+        family = each.element.family if by_family else None
+        groups.setdefault((each.place if by_place else each.name, family), set()).add(each.key)
+    return [keys for keys in groups.values() if len(keys) > 1]

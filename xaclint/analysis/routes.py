@@ -11,8 +11,11 @@ from xaclint.analysis.question import Walk
 from xaclint.operations.bits import EMPTY, has, is_within, members, only, union
 from xaclint.operations.grid import NO_CHILD, Pair, Pairs, Vertex, Vertices
 from xaclint.operations.names import Key
+from xaclint.operations.operation import Operation
 
-BypassCode = Literal["reinsert-bypass", "cycle-bypass", "chain-bypass", "possible-bypass"]
+BypassCode = Literal[
+    "reinsert-bypass", "cycle-bypass", "chain-bypass", "relabel-bypass", "possible-bypass"
+]
 BYPASS_CODES: tuple[BypassCode, ...] = get_args(BypassCode)
 
 
@@ -30,15 +33,26 @@ class Route(NamedTuple):
         return isinstance(self.goal, Rebuild)
 
 
+class Detour(NamedTuple):
+    """The route to a borrowed step: `set`s that lead to a place where it is allowed, and back."""
+
+    code: BypassCode
+    parent: Key
+    """The type of the step's element."""
+    operation: Operation
+
+
 def goals_by_code(parent: ParentAnalysis, code: BypassCode) -> Goals:
-    """The goals that are reached in the way that a diagnostic code stands for."""
+    """The goals among children that are reached in the way that a diagnostic code stands for."""
     if code == "chain-bypass":
         return Goals(chains=parent.proved.pairs & ~parent.allowed)
     if code == "reinsert-bypass":
         return Goals(rebuilds=parent.proved.reinserted)
     if code == "cycle-bypass":
         return Goals(rebuilds=parent.proved.cycled)
-    return parent.doubts
+    if code == "possible-bypass":
+        return parent.doubts
+    return Goals()
 
 
 class Router:

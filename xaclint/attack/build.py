@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations_with_replacement, islice
-from typing import NamedTuple
 
+from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.goals import Rebuild
 from xaclint.analysis.question import ListStep, Walk
-from xaclint.analysis.routes import Route
+from xaclint.analysis.routes import Detour, Route
 from xaclint.attack.grow import Grower
 from xaclint.attack.identities import Identities
+from xaclint.attack.labelling import with_labels
+from xaclint.attack.model import Attack
 from xaclint.attack.namespaces import declare_namespaces
-from xaclint.attack.sizes import Sizes, sizes_of
+from xaclint.attack.sizes import sizes_of
 from xaclint.attack.tree import Instance, Update
 from xaclint.attack.values import fill_attributes
 from xaclint.operations.bits import only
@@ -23,61 +25,32 @@ from xaclint.schema.model import Element
 _MOST_TRIES_FOR_IDS = 60
 
 
-class Move(NamedTuple):
-    update: Update
-    before: Instance
-    after: Instance
-
-
-class Attack(NamedTuple):
-    before: Instance
-    direct: Update
-    """The imitated step itself."""
-    steps: Sequence[Update]
-    """Allowed steps with the same result."""
-    ids_hold: bool = True
-    """Whether every ID is unique and every IDREF has a target. The analysis models neither."""
-
-    @property
-    def after(self) -> Instance:
-        return self.direct.apply(self.before)
-
-    @property
-    def moves(self) -> list[Move]:
-        """Each step, with the documents before and after it."""
-        moves = []
-        document = self.before
-        for update in self.steps:
-            moves.append(Move(update, document, update.apply(document)))
-            document = moves[-1].after
-        return moves
-
-    @property
-    def documents(self) -> list[Instance]:
-        """`before`, then the result of each step."""
-        return [self.before, *(move.after for move in self.moves)]
-
-
-def build_attack(graph: TypeGraph, step: Step, route: Route | None) -> Attack:
-    """The smallest documents for a proved route to a step, or with none, for the step itself."""
+def build_attack(analysis: Analysis, step: Step, route: Route | Detour | None) -> Attack:
+    """The smallest documents for a proved route to a step, or with none, for an allowed step."""
+    graph = analysis.graph
     sizes = sizes_of(graph)
     owners = graph.owners(graph.only(step))
+    if isinstance(route, Detour):
+        owners = [route.parent]
     best_owners = [key for key in owners if _can_show(graph.types[key].element, step.operation)]
     best_owners = best_owners or owners
-    if route is None:
+    if not isinstance(route, Route):
         line = sizes.line(graph.roots, best_owners)
-        return _finished(sizes, lambda grower: _one_step(grower, line, step))
+        return _finished(analysis, lambda grower: _one_step(grower, line, step))
     to_parent = sizes.line(graph.roots, [route.parent])
     descent = []
     if isinstance(route.goal, Rebuild):
         children = graph.child_keys(route.parent, only(route.goal.child))
         descent = sizes.line(children, best_owners) or sizes.line(children, owners)
-    return _finished(sizes, lambda grower: _along(grower, to_parent, route, descent, step))
+    return _finished(analysis, lambda grower: _along(grower, to_parent, route, descent, step))
 
 
-def build_holder(graph: TypeGraph, line: Sequence[Key], step: Step) -> Attack:
-    """The step at the end of a line of descent, in a fragment that starts at the line's top."""
-    return _finished(sizes_of(graph), lambda grower: _one_step(grower, line, step), tries=0)
+def build_holder(analysis: Analysis, line: Sequence[Key], step: Step) -> Attack:
+    """The step at the end of a line of descent, in a fragment that starts below the line's top."""
+    grower = Grower(sizes_of(analysis.graph))
+    attack = _one_step(grower, line[1:], step)._replace(steps=[])
+    parent = analysis.graph.types[line[0]]
+    return _with_values(with_labels(analysis.relabelling, attack, parent), analysis.graph)
 
 
 def _can_show(element: Element, operation: Operation) -> bool:
@@ -88,16 +61,18 @@ def _can_show(element: Element, operation: Operation) -> bool:
     return not (attribute.required and len(attribute.values.samples) == 1)
 
 
-def _finished(
-    sizes: Sizes, grow: Callable[[Grower], Attack], tries: int = _MOST_TRIES_FOR_IDS
-) -> Attack:
+def _finished(analysis: Analysis, grow: Callable[[Grower], Attack]) -> Attack:
     """Fills in the values. If an IDREF has no target, tries larger documents that hold one."""
-    grower = Grower(sizes)
-    smallest = _with_values(grow(grower), sizes.graph)
+
+    def attempt(grower: Grower) -> Attack:
+        return _with_values(with_labels(analysis.relabelling, grow(grower)), analysis.graph)
+
+    grower = Grower(sizes_of(analysis.graph))
+    smallest = attempt(grower)
     if smallest.ids_hold:
         return smallest
-    for id_holes in islice(_one_or_two_of(grower.hole_count), tries):
-        larger = _with_values(grow(Grower(sizes, id_holes)), sizes.graph)
+    for id_holes in islice(_one_or_two_of(grower.hole_count), _MOST_TRIES_FOR_IDS):
+        larger = attempt(Grower(grower.sizes, id_holes))
         if larger.ids_hold:
             return larger
     return smallest

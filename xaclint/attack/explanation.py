@@ -1,14 +1,19 @@
 """How allowed steps achieve one operation, if they can."""
 
-from typing import NamedTuple
+from collections.abc import Collection
+from typing import NamedTuple, get_args
 
 from xaclint.analysis.consistency import Analysis, Verdict
-from xaclint.analysis.route_index import RouteIndex
-from xaclint.analysis.routes import Route
-from xaclint.attack.build import Attack, build_attack
+from xaclint.analysis.route_index import Example, RouteIndex
+from xaclint.attack.build import build_attack
+from xaclint.attack.model import Attack
 from xaclint.operations.names import Place
 from xaclint.operations.operation import Operation, Step
+from xaclint.policy.examples import example_path
+from xaclint.policy.paths import ElementPath
 from xaclint.policy.permissions import Permissions, Ruling
+
+_STATUS_ORDER = ("deny", "unset", "allow")
 
 
 class Explanation(NamedTuple):
@@ -17,25 +22,41 @@ class Explanation(NamedTuple):
     verdict: Verdict
     ruling: Ruling | None = None
     """None when the operation is not valid."""
+    at: ElementPath | None = None
+    """An example of the place that is explained, if the operation has another status elsewhere."""
     attack: Attack | None = None
     """Given when the verdict is `yes`."""
-    doubtful_route: Route | None = None
+    doubt: Example | None = None
     """Given when the verdict is `maybe`."""
 
 
-def explain(permissions: Permissions, operation: Operation) -> Explanation:
+def explain(
+    permissions: Permissions, operation: Operation, among: Collection[Place] | None = None
+) -> Explanation:
+    """Takes a place where the operation is denied, else unset; and of those, one where it leaks."""
     graph = permissions.graph
-    step = Step(operation, Place(operation.element))
-    if not graph.holds(graph.valid, step):
+    steps = [Step(operation, place) for place in graph.places_named.get(operation.element, ())]
+    rulings = {step: permissions.decide(step) for step in steps if graph.holds(graph.valid, step)}
+    candidates = [step for step in rulings if among is None or step.place in among]
+    if not candidates:
         return Explanation(permissions, operation, "no")
-    ruling = permissions.decide(step)
-    if ruling.status == "allow":
-        return Explanation(permissions, operation, "yes", ruling, build_attack(graph, step, None))
-    analysis = Analysis(graph, permissions.allowed, permissions.denied)
-    explanation = Explanation(permissions, operation, analysis.verdict(step), ruling)
+    analysis = Analysis(permissions.places, permissions.allowed, permissions.denied)
+
+    def interest(step: Step) -> tuple[int, int]:
+        status, verdict = rulings[step].status, analysis.verdict(step)
+        return _STATUS_ORDER.index(status), get_args(Verdict).index(verdict)
+
+    step = min(candidates, key=interest)
+    explanation = Explanation(permissions, operation, analysis.verdict(step), rulings[step])
+    if len({ruling.status for ruling in rulings.values()}) > 1:
+        keys = graph.line_from_root(graph.shallowest_type(step.place))
+        at = example_path(permissions.places, [graph.types[key] for key in keys])
+        explanation = explanation._replace(at=at)
     if explanation.verdict == "no":
         return explanation
-    route = RouteIndex(analysis).best_example(step).route
+    if rulings[step].status == "allow":
+        return explanation._replace(attack=build_attack(analysis, step, None))
+    example = RouteIndex(analysis).best_example(step)
     if explanation.verdict == "maybe":
-        return explanation._replace(doubtful_route=route)
-    return explanation._replace(attack=build_attack(graph, step, route))
+        return explanation._replace(doubt=example)
+    return explanation._replace(attack=build_attack(analysis, step, example.route))

@@ -139,7 +139,7 @@ class Grower:
         for child in sorted(children, key=lambda child: (above[child], child)):
             yield self.graph.descent(child, above)
 
-    def _retyping(self, subject: Instance, name: str) -> dict[str, str]:
+    def _retyping(self, subject: Instance, name: str) -> dict[str, str | None]:
         """Where the attribute names the element's type, the name of another that fits as well."""
         attribute = next(each for each in subject.element.attributes if each.name == name)
         if not (attribute.effect == "retypes" and attribute.required):

@@ -103,10 +103,9 @@ class _Prefixes:
 
 def _qualify_attributes(instance: Instance, prefixes: _Prefixes) -> None:
     for attribute in instance.element.attributes:
-        for values in (instance.markup.attributes, instance.changed):
-            if attribute.namespace and attribute.name in values:
-                name = prefixes.qualified(attribute.name, attribute.namespace)
-                values[name] = values.pop(attribute.name)
+        name = attribute.name
+        if attribute.namespace and (name in instance.markup.attributes or name in instance.changed):
+            instance.markup.qualified[name] = prefixes.qualified(name, attribute.namespace)
 
 
 def _value_prefixes(instance: Instance) -> Iterator[str]:

@@ -54,12 +54,12 @@ class Sizes:
 
     def child(self, parent: Key, vertex: Vertex) -> Key:
         """The smallest type that this child can have in this parent."""
-        return min(map(self._child, self.graph.child_keys(parent, only(vertex)))).key
+        return min(map(self._child, self.graph.child_keys(parent, only(vertex))), key=_cost).key
 
     def _cheapest_in_groups(self, parent: Key) -> dict[Group, Child]:
         group_of = self.graph.types[parent].automaton.group_of
         cheapest: dict[Group, Child] = {}
-        for child in sorted(map(self._child, self.graph.children[parent])):
+        for child in sorted(map(self._child, self.graph.children[parent]), key=_cost):
             cheapest.setdefault(group_of[self.graph.vertex(parent, child.key)], child)
         return cheapest
 
@@ -96,8 +96,13 @@ class Sizes:
 
     def line(self, starts: Iterable[Key], goals: Collection[Key]) -> list[Key]:
         """The line of descent from a start to a goal that needs the least around it, if any."""
-        path = cheapest_path(sorted(starts), self._descents, goals.__contains__)
+        path = cheapest_path(
+            sorted(starts, key=self._declared_key), self._descents, goals.__contains__
+        )
         return [key for key, _ in path]
+
+    def _declared_key(self, key: Key) -> str:
+        return self.graph.types[key].element.key
 
     def _descents(self, key: Key) -> Iterator[tuple[int, Key, None]]:
         """Each child, with the cost of the parent and of the siblings that the child forces."""
@@ -107,6 +112,11 @@ class Sizes:
         for child in element_type.children:
             group = element_type.automaton.group_of[self.graph.vertex(key, child)]
             yield own + siblings[group], child, None
+
+
+def _cost(child: Child) -> int:
+    """Among children of one cost the first is taken, and that has the plainest attributes."""
+    return child.cost
 
 
 def _past_hole(

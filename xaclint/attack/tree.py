@@ -3,7 +3,8 @@
 Nothing here recurses: a document can be as deep as its schema's longest chain of types.
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import ChainMap
+from collections.abc import Collection, Iterator, Mapping, MutableMapping, Sequence
 from copy import copy
 from typing import NamedTuple
 
@@ -30,6 +31,10 @@ class Markup:
     def __init__(self, tag: str):
         self.tag = tag
         self.attributes: dict[str, str] = {}
+        self.tested: set[str] = set()
+        """The attributes that decide the element's place, and so must stay as they are given."""
+        self.qualified: dict[str, str] = {}
+        """How attributes are written, where that is not how a policy spells them."""
 
 
 class Instance:
@@ -38,8 +43,8 @@ class Instance:
     def __init__(self, element_type: ElementType):
         self.type = element_type
         self.markup = Markup(element_type.name)
-        self.changed: dict[str, str] = {}
-        """Attributes that a `set` has given another value in this copy."""
+        self.changed: MutableMapping[str, str | None] = {}
+        """Attributes that a `set` has changed in this copy, or with None, removed."""
         self.text = ""
         self.children: list[Instance] = []
 
@@ -49,7 +54,12 @@ class Instance:
 
     @property
     def attributes(self) -> dict[str, str]:
-        return {**self.markup.attributes, **self.changed}
+        """The attributes as they are written."""
+        written = {}
+        for name, value in {**self.markup.attributes, **self.changed}.items():
+            if value is not None:
+                written[self.markup.qualified.get(name, name)] = value
+        return written
 
     def line(self, positions: Sequence[int]) -> "list[Instance]":
         """This element and those that the child positions lead through."""
@@ -77,7 +87,8 @@ class Update(NamedTuple):
     """The position of the child that is inserted, deleted or replaced."""
     child: Instance | None = None
     text: str = ""
-    attributes: dict[str, str] | None = None
+    attributes: dict[str, str | None] | None = None
+    """For a `set`, the one attribute with its new value. Empty while that is still to be chosen."""
 
     @property
     def operation(self) -> Operation:
@@ -98,7 +109,8 @@ class Update(NamedTuple):
         if verb == "edit":
             subject.text = self.text
         if self.attributes is not None:
-            subject.changed = self.attributes
+            # The value may be chosen after this copy is made, so the mapping is shared.
+            subject.changed = ChainMap(self.attributes, subject.changed)
         if verb in ("delete", "replace"):
             del subject.children[self.position]
         if self.child:
@@ -118,8 +130,14 @@ class Update(NamedTuple):
     def xpath(self, root: Instance) -> str:
         parts = [f"/{root.markup.tag}"]
         parts += [f"{tag}[{number}]" for tag, number in self.target(root)[1:]]
-        parts += [f"@{name}" for name in self.attributes or ()]
+        if self.operation.verb == "set":
+            parts.append(f"@{self.written_attribute(root)}")
         return "/".join(parts)
+
+    def written_attribute(self, root: Instance) -> str:
+        """The name of the attribute that a `set` changes, as the document writes it."""
+        name = self.operation.name
+        return root.line(self.address)[-1].markup.qualified.get(name, name)
 
 
 def serialize(root: Instance, extra: Mapping[str, str] | None = None) -> str:

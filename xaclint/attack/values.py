@@ -104,6 +104,8 @@ class _Filler:
             for candidate in bearer.instance.element.attributes:
                 if candidate.values.kind != "id" or (markup, candidate.name) == self.unstable:
                     continue
+                if candidate.name in markup.tested:
+                    continue
                 if candidate.name not in markup.attributes:
                     markup.attributes[candidate.name] = self._new_id(candidate)
                 if markup.attributes[candidate.name] != other_than:

@@ -113,6 +113,8 @@ def _explain(command: argparse.ArgumentParser) -> None:
     _policy(command)
     text = "insert B in A, delete B in A, replace B with C in A, edit A, or set x in A"
     command.add_argument("operation", nargs="+", metavar="OPERATION", help=text)
+    text = "the element to explain it on (default: one where it is denied, else unset)"
+    command.add_argument("--at", metavar="PATH", help=text)
     _format(command, "terminal", "json", "xquery")
     command.add_argument("--out", type=Path, metavar="DIR", help="write the documents to DIR")
 

@@ -28,7 +28,7 @@ def explain(options: Namespace) -> bool:
     with progress(f"reading {options.policy} and its schema") as tell:
         permissions = workspace(options, options.policy).permissions()
         tell("looking for an attack")
-        found, validity = explaining.explain(permissions, " ".join(options.operation))
+        found, validity = explaining.explain(permissions, " ".join(options.operation), options.at)
     if options.out:
         _remove_documents(options)
     if options.out and found.attack:

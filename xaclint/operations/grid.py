@@ -29,6 +29,7 @@ class Grid:
         self.vertex: dict[str, Vertex] = {}
         for number, name in enumerate(children, 1):
             self.vertex[name] = Vertex(number)
+        self._bit_of = {name: 1 << vertex for name, vertex in self.vertex.items()}
         self.size = len(self.names)
         self.every_vertex = Vertices((1 << self.size) - 1)
         self.children = self.every_vertex ^ ONLY_NO_CHILD
@@ -39,7 +40,8 @@ class Grid:
 
     def vertices(self, names: Iterable[str]) -> Vertices:
         """The mask of those names that are children here."""
-        return mask_of(self.vertex[name] for name in self.vertex.keys() & names)
+        # This runs for every type and rule, so the loop is left to `sum`.
+        return Vertices(sum(map(self._bit_of.__getitem__, self._bit_of.keys() & names)))
 
     def bit(self, source: Vertex, target: Vertex) -> Pairs:
         return Pairs(1 << (source * self._row_bits + target))

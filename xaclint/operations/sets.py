@@ -19,10 +19,9 @@ def unite(sets: Iterable[Operations]) -> dict[Place, OperationMask]:
     result: dict[Place, OperationMask] = {}
     for operations in sets:
         for place, mask in operations.items():
-            if place in result:
+            # Many places share one mask, and go on sharing it as long as it is not copied.
+            if result.setdefault(place, mask) is not mask:
                 result[place] |= mask
-            else:
-                result[place] = mask
     return result
 
 
@@ -31,7 +30,10 @@ def intersect(first: Operations, second: Operations) -> dict[Place, OperationMas
         first, second = second, first
     result = {}
     for place, mask in first.items():
-        if place in second and (common := mask & second[place]):
+        if place not in second:
+            continue
+        other = second[place]
+        if common := (mask if other is mask else mask & other):
             result[place] = common
     return result
 
@@ -45,8 +47,19 @@ def subtract(first: Operations, second: Operations) -> dict[Place, OperationMask
     return result
 
 
+def by_name(operations: Operations) -> dict[Place, OperationMask]:
+    """The operations that are in the set in some place, in one place for each name."""
+    result: dict[Place, OperationMask] = {}
+    for place, mask in operations.items():
+        anywhere = Place(place.name) if place.context else place
+        if result.setdefault(anywhere, mask) is not mask:
+            result[anywhere] |= mask
+    return result
+
+
 def size(operations: Operations) -> int:
-    return sum(map(count, operations.values()))
+    """The number of operations. One that is in several places counts once."""
+    return sum(map(count, by_name(operations).values()))
 
 
 def equal_sets(sets: Mapping[int, Operations]) -> list[list[int]]:

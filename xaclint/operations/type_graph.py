@@ -5,10 +5,11 @@ A document is a tree of these types. Each type lies in one place, whose permissi
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
+from itertools import filterfalse
 from typing import NamedTuple
 
 from xaclint.operations.automaton import Automaton
-from xaclint.operations.bits import EMPTY, mask_of
+from xaclint.operations.bits import EMPTY
 from xaclint.operations.grid import Grid, Pair, Pairs, Vertex, Vertices
 from xaclint.operations.memo import Memo
 from xaclint.operations.names import ElementName, Key, Place
@@ -42,7 +43,13 @@ class ElementType(NamedTuple):
 
     def pairs_among(self, operations: Operations) -> Pairs:
         """The inserts, deletes and replaces among these operations that are valid on this type."""
-        return Pairs(operations.get(self.place, EMPTY)) & self.automaton.pairs
+        return self.pairs_in(operations.get(self.place, EMPTY))
+
+    def pairs_in(self, mask: OperationMask) -> Pairs:
+        # Thousands of types may have all their operations, and then need no copy of the mask.
+        if mask is self.valid:
+            return self.automaton.pairs
+        return Pairs(mask) & self.automaton.pairs
 
     def step(self, pair: Pair) -> Step:
         return Step(self.table.operation_of(pair), self.place)
@@ -121,8 +128,9 @@ class TypeGraph:
         """The types at or below these children of these parents."""
         keys: set[Key] = set()
         for parent, vertices in children.items():
-            if vertices and not keys.issuperset(self.children[parent]):
-                keys.update(self.child_keys(parent, vertices))
+            if vertices:
+                unseen = filterfalse(keys.__contains__, self.children[parent])
+                keys.update(self._with_vertices(parent, unseen, vertices))
         return self.below(keys)
 
     def descent(self, key: Key, above: Distances) -> list[Key]:
@@ -135,15 +143,22 @@ class TypeGraph:
 
     def line_from_root(self, key: Key) -> list[Key]:
         """A shortest line of descent from a root to this type."""
-        above = self.above([key])
-        roots = [root for root in self.roots if root in above]
-        return self.descent(min(roots, key=above.__getitem__), above)
+        line = [key]
+        for depth in reversed(range(self.depth[key])):
+            line.append(next(each for each in self.parents[line[-1]] if self.depth[each] == depth))
+        return line[::-1]
 
     def nearest_first(self, above: Distances) -> list[Key]:
         return sorted(above, key=lambda key: (above[key], self.depth[key], key))
 
     def shallowest_first(self, keys: Iterable[Key]) -> list[Key]:
         return sorted(keys, key=lambda key: (self.depth[key], key))
+
+    def shallowest_type(self, place: Place) -> Key:
+        return self.shallowest_first(each.key for each in self.types_at[place])[0]
+
+    def shallowest_places(self, name: ElementName) -> list[Place]:
+        return sorted(self.places_named[name], key=lambda at: self.depth[self.shallowest_type(at)])
 
     def holders(self, above: Distances, among: Set[Key]) -> Iterator[tuple[Key, Key]]:
         """Each type of `above`, nearest first, after each of its parents that is `among` these."""
@@ -159,17 +174,16 @@ class TypeGraph:
 
     def child_keys(self, parent: Key, vertices: Vertices) -> list[Key]:
         """The types that these children can have in this parent."""
-        grid = self.types[parent].grid
-        children = self.children[parent]
-        if vertices == grid.children:
-            return list(children)
-        names, vertex = self.names, grid.vertex
+        return self._with_vertices(parent, self.children[parent], vertices)
+
+    def _with_vertices(self, parent: Key, children: Iterable[Key], vertices: Vertices) -> list[Key]:
+        names, vertex = self.names, self.types[parent].grid.vertex
         return [child for child in children if vertices >> vertex[names[child]] & 1]
 
     def child_vertices(self, parent: Key, among: Collection[Key]) -> Vertices:
         """The children of this parent that can have one of these types."""
-        names, vertex = self.names, self.types[parent].grid.vertex
-        return mask_of([vertex[names[child]] for child in self.children[parent] if child in among])
+        children = filter(among.__contains__, self.children[parent])
+        return self.types[parent].grid.vertices(map(self.names.__getitem__, children))
 
     # Between types and operations.
 
@@ -186,11 +200,9 @@ class TypeGraph:
         """All that is valid on these types."""
         result: dict[Place, OperationMask] = {}
         for key in sorted(keys):
-            element_type = self.types[key]
-            if element_type.place in result:
-                result[element_type.place] |= element_type.valid
-            elif element_type.valid:
-                result[element_type.place] = element_type.valid
+            place, valid = self.types[key].place, self.types[key].valid
+            if valid and result.setdefault(place, valid) is not valid:
+                result[place] |= valid
         return result
 
     def with_verb(self, operations: Operations, verb: str) -> Operations:

@@ -1,27 +1,32 @@
 """The patch that withdraws some operations from a policy, or grants some."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from xaclint.operations.budget import BudgetSpentError
 from xaclint.operations.sets import (
     NO_OPERATIONS,
     Operations,
+    by_name,
     equal_sets,
     intersect,
     subtract,
     unite,
 )
-from xaclint.operations.type_graph import TypeGraph
 from xaclint.patch.editor import apply_revision
 from xaclint.patch.length import fewest_lines
 from xaclint.patch.model import Patch
 from xaclint.patch.prune import prune
 from xaclint.patch.render import Value
 from xaclint.patch.revision import Children, Revision
-from xaclint.patch.rules import compress
-from xaclint.policy.matching import match, spelled_out
+from xaclint.patch.scoped import scopes_of, write_scope
+from xaclint.policy.matching import match, match_names, spelled_out
 from xaclint.policy.model import Rule, Word
 from xaclint.policy.permissions import Matched, Permissions
+from xaclint.policy.places import Places
+
+
+class TooLongError(Exception):
+    """A patch would be longer than was asked."""
 
 
 def rewrite(
@@ -34,31 +39,32 @@ def rewrite(
 ) -> Patch:
     """The patch that changes just these operations. `reason` goes on each new deny rule.
 
-    Raises `BudgetSpentError` when the patch would add and remove more than `most_lines` lines.
+    Raises `TooLongError` when the patch would add and remove more than `most_lines` lines.
     """
-    writer = _RuleWriter(permissions.graph, most_lines)
+    writer = _RuleWriter(permissions.places, most_lines)
     withdraw = intersect(withdraw, permissions.allowed)
     grant = subtract(grant, permissions.allowed)
     revision = _plan(permissions, withdraw, grant, " ".join(reason.split()), writer)
     patch = apply_revision(permissions.policy, revision)
     if most_lines is not None and patch.changed_lines > most_lines:
-        raise BudgetSpentError
+        raise TooLongError
     return patch
 
 
-class _RuleWriter:
-    def __init__(self, graph: TypeGraph, most_lines: int | None):
-        self.graph = graph
-        self._most_lines = most_lines
+class _RuleWriter(NamedTuple):
+    places: Places
+    most_lines: int | None
 
     def write(self, wanted: Operations, spare: Operations) -> list[dict[str, Value]]:
         """New rules, as YAML data, for all of `wanted` and perhaps some of `spare`."""
         if not wanted:
             return []
-        most_lines = self._most_lines
-        if most_lines is not None and fewest_lines(self.graph, wanted, spare) > most_lines:
-            raise BudgetSpentError
-        return [rule.value() for rule in compress(self.graph, wanted, spare)]
+        scopes = scopes_of(self.places, wanted, spare)
+        if self.most_lines is not None:
+            lines = (fewest_lines(self.places.base, each.wanted, each.spare) for each in scopes)
+            if sum(lines) > self.most_lines:
+                raise TooLongError
+        return [rule.value() for each in scopes for rule in write_scope(self.places, each).rules]
 
 
 def _plan(
@@ -89,6 +95,21 @@ def _plan(
     return Revision({**allow.change("allow"), **deny.change("deny")})
 
 
+class _Wish(NamedTuple):
+    """How the rules of one side are to change. `_Side.revise` describes the fields."""
+
+    lose: Operations
+    welcome: Operations
+    idle: Operations
+
+    def concerns(self, rule: Rule, operations: Operations) -> bool:
+        may_gain = rule.exceptions and operations and self.welcome
+        return bool(may_gain or intersect(operations, self.lose))
+
+    def by_name(self) -> "_Wish":
+        return _Wish(*map(by_name, self))
+
+
 class _Side:
     """The rules under `allow` or `deny`, as they are being changed."""
 
@@ -96,7 +117,7 @@ class _Side:
         self.appended: Sequence[Value] = ()
         self._rules = rules
         self._writer = writer
-        self._graph = writer.graph
+        self._places = writer.places
         self._matches = {at: matched.operations for at, matched in enumerate(rules)}
         """What each remaining rule now matches, by its index."""
         self._changes: Children = {}
@@ -117,27 +138,45 @@ class _Side:
 
         Matching an `idle` operation is of no use. If `outvoted`, a deny rule will override `lose`.
         """
+        wish = _Wish(lose, welcome, idle)
         for at, (rule, operations) in enumerate(self._rules):
-            may_gain = rule.exceptions and operations and welcome
-            if rule.keep or not (may_gain or intersect(operations, lose)):
+            if rule.keep:
                 continue
             # To spell out what the deny rule spells out would be an error.
             may_overlap = outvoted and not spelled_out(rule)
-            useful = subtract(operations, idle)
-            self._revise_rule(at, useful, lose, welcome, may_overlap=may_overlap)
+            if self._places.hides(rule):
+                self._revise_hidden(at, wish, may_overlap=may_overlap)
+            elif wish.concerns(rule, operations):
+                self._revise_rule(at, operations, wish, self._writer, may_overlap=may_overlap)
         self._drop_duplicates()
+
+    def _revise_hidden(self, at: int, wish: _Wish, *, may_overlap: bool) -> None:
+        """Revises a rule that may come to decide where a blanket rule has hidden it so far."""
+        rule, visible = self._rules[at]
+        if not wish.by_name().concerns(rule, match_names(self._places.base, rule)):
+            return
+        places = self._places.revealing(rule)
+        revealed = _Wish(*(places.spread(each, self._places) for each in wish))
+        operations = match(places, rule)
+        if not revealed.concerns(rule, operations):
+            return
+        writer = self._writer._replace(places=places)
+        self._revise_rule(at, operations, revealed, writer, may_overlap=may_overlap)
+        if at in self._matches:
+            self._matches[at] = subtract(visible, unite([wish.lose, wish.idle]))
 
     def _revise_rule(
         self,
         at: int,
-        before: Operations,
-        lose: Operations,
-        welcome: Operations,
+        operations: Operations,
+        wish: _Wish,
+        writer: _RuleWriter,
         *,
         may_overlap: bool,
     ) -> None:
-        graph, rule = self._graph, self._rules[at].rule
-        after = subtract(before, lose)
+        places, rule = writer.places, self._rules[at].rule
+        before = subtract(operations, wish.idle)
+        after = subtract(before, wish.lose)
         if before and not after:
             self._remove(at)
             return
@@ -145,13 +184,13 @@ class _Side:
         pinned = {
             name for name in self._anchored_for_keep if span.start <= name.span.start < span.end
         }
-        pruned = prune(graph, rule, before, after, welcome, pinned)
-        self._matches[at] = match(graph, pruned.rule)
-        excess = intersect(self._matches[at], lose)
+        pruned = prune(places, rule, before, after, wish.welcome, pinned)
+        self._matches[at] = match(places, pruned.rule)
+        excess = intersect(self._matches[at], wish.lose)
         exceptions: Sequence[Value] = ()
         if excess and not may_overlap:
             self._matches[at] = subtract(self._matches[at], excess)
-            exceptions = self._writer.write(excess, subtract(graph.valid, self._matches[at]))
+            exceptions = writer.write(excess, subtract(places.graph.valid, self._matches[at]))
         revision = pruned.revision(exceptions)
         if not revision.is_empty:
             self._changes[at] = revision
@@ -160,12 +199,16 @@ class _Side:
         """Removes each changed rule that now says just what another one says."""
         if not self._changes:
             return
-        for group in equal_sets(self._matches):
+        known = {at: each for at, each in self._matches.items() if not self._is_hidden(at)}
+        for group in equal_sets(known):
             # One of them must stay, and an unchanged one is the best to.
             _, *others = sorted(group, key=lambda at: at in self._changes)
             for at in others:
                 if at in self._changes:
                     self._remove(at)
+
+    def _is_hidden(self, at: int) -> bool:
+        return self._places.hides(self._rules[at].rule)
 
     def _remove(self, at: int) -> None:
         self._changes[at] = None
@@ -184,5 +227,5 @@ def _aliased_by_keep(rule: Rule) -> list[Word]:
     """What a `keep` rule takes from anchors. Dropping one would mean rewriting the rule's alias."""
     if not rule.keep:
         return []
-    names = (*rule.names, *rule.parents, *rule.replacements)
+    names = (*rule.names, *rule.parents, *rule.replacements, *rule.under)
     return [name for name in names if name.span.start < rule.span.start]

@@ -7,7 +7,7 @@ from xaclint.patch.editor import apply_revision
 from xaclint.patch.model import Patch
 from xaclint.patch.render import Comment, Value
 from xaclint.patch.revision import Children, Revision
-from xaclint.patch.rules import compress
+from xaclint.patch.scoped import write_rules
 from xaclint.policy.permissions import Permissions
 
 
@@ -18,14 +18,14 @@ def make_total(
 
     The new rules may also cover `spare`. What is granted by then is not granted again.
     """
-    graph, granted = permissions.graph, permissions.allowed
+    granted = permissions.allowed
     spare = subtract(spare, permissions.denied_by_rule)
     items: list[Value] = []
     for comment, operations in additions:
         if wanted := subtract(operations, granted):
-            rules = compress(graph, wanted, spare)
-            items += [Comment(comment), *(rule.value() for rule in rules)]
-            granted = unite([granted, *(rule.operations(graph) for rule in rules)])
+            written = write_rules(permissions.places, wanted, spare)
+            items += [Comment(comment), *(rule.value() for rule in written.rules)]
+            granted = unite([granted, written.operations])
     changes: Children = {}
     if not permissions.total:
         changes["default"] = "deny"

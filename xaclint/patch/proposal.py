@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 from xaclint.analysis.carriers import Carrier, find_carriers
 from xaclint.analysis.consistency import Analysis
+from xaclint.files.diagnostics import InputError
 from xaclint.operations.budget import BudgetSpentError
-from xaclint.operations.names import Place
+from xaclint.operations.names import ElementName
 from xaclint.operations.sets import Operations, size, subtract, unite
 from xaclint.operations.table import OperationMask
-from xaclint.patch.edit import rewrite
+from xaclint.patch.edit import TooLongError, rewrite
 from xaclint.patch.model import Patch
 from xaclint.patch.recheck import Intended, recheck
+from xaclint.policy.binding import too_many_places
 from xaclint.policy.permissions import Permissions
 from xaclint.repair.grant import grant
 from xaclint.repair.minimum import alternatives
@@ -39,6 +41,7 @@ class Repair(NamedTuple):
     patch: Patch
     permissions: Permissions
     """As read from the patched text."""
+    analysis: Analysis
     carriers: list[Carrier]
     """The carriers that the patched policy has."""
 
@@ -61,6 +64,15 @@ def propose_repair(
     permissions: Permissions, analysis: Analysis, accepted: Tolerance, options: Options
 ) -> Repair:
     """Closes every route that is not `accepted`. Raises `InputError`."""
+    try:
+        return _propose(permissions, analysis, accepted, options)
+    except BudgetSpentError as limit:
+        raise InputError(too_many_places(permissions.policy, limit)) from None
+
+
+def _propose(
+    permissions: Permissions, analysis: Analysis, accepted: Tolerance, options: Options
+) -> Repair:
     if options.strategy == "grant":
         return _by_granting(permissions, analysis)
     drafter = _Drafter(permissions, Withdrawer(permissions, analysis, accepted, options))
@@ -76,7 +88,9 @@ def propose_repair(
     if not accepted.exact:
         lower_bound = min(lower_bound, 1)
     carriers = list(find_carriers(after, analysis))
-    return Repair(draft.strategy, withdrawn, {}, lower_bound, draft.patch, after, carriers)
+    return Repair(
+        draft.strategy, withdrawn, {}, lower_bound, draft.patch, after, analysis, carriers
+    )
 
 
 def _by_granting(permissions: Permissions, analysis: Analysis) -> Repair:
@@ -85,8 +99,8 @@ def _by_granting(permissions: Permissions, analysis: Analysis) -> Repair:
     patch = rewrite(permissions, grant=granted, reason=_REASON)
     allowed = unite([permissions.allowed, granted])
     intended = Intended(allowed, subtract(permissions.denied, granted))
-    after, _ = recheck(permissions, patch, intended, Tolerance())
-    return Repair("grant", {}, granted, 0, patch, after, [])
+    after, analysis = recheck(permissions, patch, intended, Tolerance())
+    return Repair("grant", {}, granted, 0, patch, after, analysis, [])
 
 
 class _Drafter(NamedTuple):
@@ -118,7 +132,7 @@ class _Drafter(NamedTuple):
         return draft
 
     def _short_draft(self, withdrawal: Withdrawal, most_lines: int) -> _Draft | None:
-        with suppress(BudgetSpentError):
+        with suppress(TooLongError):
             return self._draft("minimum", withdrawal, most_lines)
         return None
 
@@ -135,35 +149,37 @@ class _Drafter(NamedTuple):
         if not choices:
             return draft
 
-        def redraft(withdrawn: Operations) -> _Draft:
+        def redraft(chosen: Mapping[ElementName, OperationMask]) -> _Draft:
+            withdrawn = {place: chosen[place.name] for place in draft.withdrawal.problems}
             return self._draft(draft.strategy, draft.withdrawal._replace(operations=withdrawn))
 
-        def variants() -> Iterator[Operations]:
-            """The other extreme, and then the best so far with one place changed."""
-            yield {place: masks[-1] for place, masks in choices.items()}
+        def variants() -> Iterator[Mapping[ElementName, OperationMask]]:
+            """The other extreme, and then the best so far with one name changed."""
+            yield {name: masks[-1] for name, masks in choices.items()}
             for rank in range(max(map(len, choices.values()))):
-                for place, masks in choices.items():
-                    if rank < len(masks) and masks[rank] != best.withdrawal.operations[place]:
-                        yield {**best.withdrawal.operations, place: masks[rank]}
+                for name, masks in choices.items():
+                    so_far = {at.name: mask for at, mask in best.withdrawal.operations.items()}
+                    if rank < len(masks) and masks[rank] != so_far[name]:
+                        yield {**so_far, name: masks[rank]}
 
-        best = redraft({place: masks[0] for place, masks in choices.items()})
+        best = redraft({name: masks[0] for name, masks in choices.items()})
         for variant in islice(variants(), _MOST_VARIANTS):
             best = _shorter(best, redraft(variant))
         return best
 
-    def _choices(self, withdrawal: Withdrawal) -> Mapping[Place, list[OperationMask]]:
-        """For each place, what repairs of the same size withdraw there."""
+    def _choices(self, withdrawal: Withdrawal) -> Mapping[ElementName, list[OperationMask]]:
+        """For each name, what repairs of the same size withdraw in its places that leak."""
         if size(withdrawal.operations) > _MOST_WITHDRAWN_TO_VARY:
             return {}
-        # Where types share a place, another choice could mark other types.
-        if any(len(self.permissions.graph.types_at[place]) > 1 for place in withdrawal.problems):
+        if not self.withdrawer.choices_are_local(withdrawal):
             return {}
         choices = {}
         for place, problem in withdrawal.problems.items():
             table = self.permissions.graph.tables[place.name]
             kept = problem.allowed & ~table.pairs(withdrawal.operations[place])
-            others = map(problem.withdrawn, alternatives(problem, kept))
-            choices[place] = list(map(OperationMask, others))
+            if place.name not in choices:
+                others = map(problem.withdrawn, alternatives(problem, kept))
+                choices[place.name] = list(map(OperationMask, others))
         return choices
 
 

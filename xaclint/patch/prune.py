@@ -4,12 +4,12 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from xaclint.operations.sets import Operations, intersect, subtract
-from xaclint.operations.type_graph import TypeGraph
 from xaclint.patch.render import Value
 from xaclint.patch.revision import Children, Revision
 from xaclint.policy.fields import Field, fields_of, unused_names, with_field
 from xaclint.policy.matching import match, match_fields
 from xaclint.policy.model import Rule, Word
+from xaclint.policy.places import Places
 
 
 class Pruned(NamedTuple):
@@ -29,7 +29,7 @@ class Pruned(NamedTuple):
 
 
 def prune(
-    graph: TypeGraph,
+    places: Places,
     rule: Rule,
     before: Operations,
     after: Operations,
@@ -42,14 +42,14 @@ def prune(
     """
     pruned = rule
     for field in fields_of(rule):
-        was_idle = unused_names(graph, rule, field, before)
-        spent = set(unused_names(graph, rule, field, after)).difference(was_idle, pinned)
+        was_idle = unused_names(places, rule, field, before)
+        spent = set(unused_names(places, rule, field, after)).difference(was_idle, pinned)
         pruned = _without(pruned, field, spent)
     # A name that was idle stays, unless it has lost its last valid operation and is now an error.
-    scope = match_fields(graph, pruned)
+    scope = match_fields(places, pruned)
     for field in list(fields_of(pruned)):
-        pruned = _without(pruned, field, set(unused_names(graph, rule, field, scope)))
-    exceptions, exception_changes = _prune_exceptions(graph, rule, subtract(scope, welcome))
+        pruned = _without(pruned, field, set(unused_names(places, rule, field, scope)))
+    exceptions, exception_changes = _prune_exceptions(places, rule, subtract(scope, welcome))
     pruned = pruned._replace(exceptions=exceptions)
     return Pruned(pruned, _field_changes(rule, pruned), exception_changes)
 
@@ -69,16 +69,16 @@ def _field_changes(rule: Rule, pruned: Rule) -> Children:
 
 
 def _prune_exceptions(
-    graph: TypeGraph, rule: Rule, scope: Operations
+    places: Places, rule: Rule, scope: Operations
 ) -> tuple[tuple[Rule, ...], Children]:
     """The exceptions that a rule needs now that only `scope` is theirs to hold back."""
     remaining: list[Rule] = []
     changes: Children = {}
     if not rule.exceptions:
         return (), changes
-    not_yet_excepted = match_fields(graph, rule)
+    not_yet_excepted = match_fields(places, rule)
     for at, exception in enumerate(rule.exceptions):
-        before = intersect(match(graph, exception), not_yet_excepted)
+        before = intersect(match(places, exception), not_yet_excepted)
         not_yet_excepted = subtract(not_yet_excepted, before)
         after = intersect(before, scope)
         if after == before:
@@ -86,7 +86,7 @@ def _prune_exceptions(
         elif not after:
             changes[at] = None
         else:
-            pruned = prune(graph, exception, before, after, {}, ())
+            pruned = prune(places, exception, before, after, {}, ())
             remaining.append(pruned.rule)
             if not pruned.revision().is_empty:
                 changes[at] = pruned.revision()

@@ -3,17 +3,21 @@
 from typing import NamedTuple
 
 from xaclint.analysis.consistency import Analysis
+from xaclint.analysis.route_index import RouteIndex
 from xaclint.files.diagnostics import InputError, error
+from xaclint.operations.bits import EMPTY
 from xaclint.operations.sets import Operations
 from xaclint.patch.model import Patch
 from xaclint.policy.binding import bind
+from xaclint.policy.joint import overlaps
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reader import read_policy
-from xaclint.repair.problem import problems
-from xaclint.repair.tolerance import Tolerance
+from xaclint.repair.tolerance import Tolerance, open_goals
 
 
 class Intended(NamedTuple):
+    """What the patched policy must allow and deny, in the places of the policy before."""
+
     allowed: Operations
     denied: Operations
 
@@ -26,10 +30,10 @@ def recheck(
     So no fault in a strategy or in the writing of rules can lead to a wrong patch being shown.
     """
     after = _read(before, patch)
-    if after.graph is not before.graph or Intended(after.allowed, after.denied) != intended:
+    if after.places.base is not before.places.base or not _is_intended(before, after, intended):
         raise _failure(patch, "does not change exactly the intended operations")
-    analysis = Analysis(after.graph, after.allowed, after.denied)
-    if not (analysis.consistent or _only_accepted_leaks(after, analysis, accepted)):
+    analysis = Analysis(after.places, after.allowed, after.denied)
+    if not (analysis.consistent or _only_accepted_leaks(before, intended, accepted)):
         raise _failure(patch, "is still not consistent")
     return after, analysis
 
@@ -44,10 +48,22 @@ def _read(before: Permissions, patch: Patch) -> Permissions:
     raise _failure(patch, f"has an error ({first.message})")
 
 
-def _only_accepted_leaks(after: Permissions, analysis: Analysis, accepted: Tolerance) -> bool:
-    if not (accepted.chained or accepted.rebuilt):
+def _is_intended(before: Permissions, after: Permissions, intended: Intended) -> bool:
+    """Whether every element has the intended permissions. The patch may have changed the places."""
+    sides = ((intended.allowed, after.allowed), (intended.denied, after.denied))
+    for old, new, valid in overlaps(before.places, after.places):
+        for wanted, found in sides:
+            if (wanted.get(old, EMPTY) ^ found.get(new, EMPTY)) & valid:
+                return False
+    return True
+
+
+def _only_accepted_leaks(before: Permissions, intended: Intended, accepted: Tolerance) -> bool:
+    """What is accepted is known by the old places, in which the permissions are the same."""
+    if not any(accepted.by_kind):
         return False
-    return not problems(analysis, accepted, total=after.total, locked={})
+    analysis = Analysis(before.places, intended.allowed, intended.denied)
+    return not any(open_goals(RouteIndex(analysis), accepted))
 
 
 def _failure(patch: Patch, why: str) -> InputError:

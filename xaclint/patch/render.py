@@ -11,8 +11,8 @@ INDENT = 2
 Value: TypeAlias = "str | Comment | Sequence[Value] | Mapping[str, Value]"
 
 # Text that needs no quotes. Inside brackets and braces, more characters mean something to YAML.
-_PLAIN_IN_FLOW = re.compile(r"[^\W\d](?:[\w.-]|[ :](?=[\w`]))*")
-_PLAIN_IN_BLOCK = re.compile(r"[^\W\d](?:[^ :]|:(?=[^ ])| (?=[^ #]))*")
+_PLAIN_IN_FLOW = re.compile(r"/?[^\W\d](?:[\w./-]|[ :](?=[\w`]))*")
+_PLAIN_IN_BLOCK = re.compile(r"/?[^\W\d](?:[^ :]|:(?=[^ ])| (?=[^ #]))*")
 # These are text to us, but not to the editors and linters that read the same file.
 _KEYWORDS = {"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
 # YAML reads a line break in a scalar as one space, so a line may end only at a lone one.

@@ -13,10 +13,10 @@ from xaclint.patch import boxes
 from xaclint.patch.boxes import EXCEPT_FACTOR, RULE_COST, WILDCARD_COST, Box, Shape
 from xaclint.patch.relations import ATOMIC_VERBS, Relations, View
 from xaclint.patch.render import Style, Value, flow_words
-from xaclint.policy.matching import match
+from xaclint.policy.matching import match_names
 from xaclint.policy.model import Rule, Verb, Word
 
-_ANY = ("*",)
+ANY = ("*",)
 # Past this many rules nobody reads the result, so a second attempt is not worth its time.
 _UNREADABLE = 100
 
@@ -25,10 +25,11 @@ class RuleText(NamedTuple):
     """A rule that is yet to be written. An empty field is left out."""
 
     verb: Verb
-    names: tuple[str, ...] = _ANY
+    names: tuple[str, ...] = ANY
     parents: tuple[str, ...] = ()
     replacements: tuple[str, ...] = ()
     exceptions: "tuple[RuleText, ...]" = ()
+    under: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return " ".join(flow_words(self.value(), Style()))
@@ -36,6 +37,7 @@ class RuleText(NamedTuple):
     def value(self) -> dict[str, Value]:
         """The rule as YAML data."""
         fields = {self.verb: self.names, "with": self.replacements, "in": self.parents}
+        fields["under"] = self.under
         value: dict[str, Value] = {}
         for key, names in fields.items():
             if len(names) == 1:
@@ -46,8 +48,15 @@ class RuleText(NamedTuple):
             value["except"] = [each.value() for each in self.exceptions]
         return value
 
+    def with_subjects(self, subjects: tuple[str, ...]) -> "RuleText":
+        if self.verb in ("edit", "all"):
+            return self._replace(names=subjects)
+        return self._replace(parents=subjects)
+
     def operations(self, graph: TypeGraph) -> Operations:
-        return match(graph, self._rule())
+        """What a rule with no paths matches, in the schema's own graph."""
+        excepted = unite(each.operations(graph) for each in self.exceptions)
+        return subtract(match_names(graph, self._rule()), excepted)
 
     def _rule(self) -> Rule:
         nowhere = Source(Path("/")).span()
@@ -55,8 +64,7 @@ class RuleText(NamedTuple):
             tuple(Word(text, nowhere) for text in field)
             for field in (self.names, self.parents, self.replacements)
         )
-        exceptions = tuple(each._rule() for each in self.exceptions)
-        return Rule(self.verb, names, nowhere, parents, replacements, exceptions)
+        return Rule(self.verb, names, nowhere, parents, replacements)
 
 
 def compress(graph: TypeGraph, wanted: Operations, spare: Operations) -> list[RuleText]:
@@ -136,7 +144,7 @@ def _from_fields(
     verb: Verb, fields: dict[str, tuple[str, ...]], exceptions: Sequence[RuleText] = ()
 ) -> RuleText:
     parents, replacements = fields.get("parents", ()), fields.get("replacements", ())
-    return RuleText(verb, fields.get("names", _ANY), parents, replacements, tuple(exceptions))
+    return RuleText(verb, fields.get("names", ANY), parents, replacements, tuple(exceptions))
 
 
 def _cost(rules: Iterable[RuleText]) -> float:
@@ -150,7 +158,7 @@ def _cost(rules: Iterable[RuleText]) -> float:
 
 def _wildcards(rule: RuleText) -> int:
     """How many of a rule's parts stand for anything."""
-    any_name = rule.names == _ANY
+    any_name = rule.names == ANY
     any_verb = rule.verb == "all"
     any_parent = rule.verb not in ("all", "edit") and not rule.parents
     any_replacement = rule.verb == "replace" and not rule.replacements

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from xaclint.operations.sets import Operations
-from xaclint.operations.type_graph import TypeGraph
 from xaclint.policy.globs import expand
 from xaclint.policy.model import Rule, Word
+from xaclint.policy.places import Places
 
 
 class Field(NamedTuple):
@@ -41,14 +41,20 @@ def with_field(rule: Rule, key: str, names: Sequence[Word]) -> Rule:
     return rule._replace(names=tuple(names))
 
 
-def unused_names(graph: TypeGraph, rule: Rule, field: Field, operations: Operations) -> list[Word]:
+def unused_names(places: Places, rule: Rule, field: Field, operations: Operations) -> list[Word]:
     """The names in a field that stand for none of these operations of the rule."""
     if field.holds_subjects:
         subjects = {place.name for place in operations}
-        return [name for name in field.names if not expand([name.text], subjects)]
+
+        def is_used(word: Word) -> bool:
+            if word.path:
+                return any(places.matches(word, place) for place in operations)
+            return bool(expand([word.text], subjects))
+
+        return [word for word in field.names if not is_used(word)]
     unused = list(field.names)
     for place, mask in operations.items():
-        found = graph.tables[place.name].field_names(rule.verb, mask)
+        found = places.base.tables[place.name].field_names(rule.verb, mask)
         used = set(found.replacements if field.key == "with" else found.own)
         unused = [name for name in unused if not expand([name.text], used)]
         if not unused:

@@ -11,13 +11,16 @@ from xaclint.operations.sets import Operations
 from xaclint.operations.type_graph import TypeGraph
 from xaclint.policy.fields import Field, fields_of, unused_names, with_field
 from xaclint.policy.globs import expand, is_glob
-from xaclint.policy.matching import match_fields
+from xaclint.policy.lint_paths import matching_types, path_fault
+from xaclint.policy.matching import match, match_fields, match_names
 from xaclint.policy.model import Policy, Rule, Word
 from xaclint.policy.permissions import Permissions
+from xaclint.policy.places import Places
 from xaclint.policy.reasons import why_invalid
 
 # Each suggestion compares every name, so a flood of them would take quadratic time.
 _MOST_SUGGESTIONS = 50
+_NONE_THERE = "the schema has such operations, but none in the places that the paths lead to"
 
 
 def lint_roots(policy: Policy, grammar: Grammar) -> Iterator[Diagnostic]:
@@ -46,12 +49,17 @@ def _root_fault(root: Word, grammar: Grammar) -> Diagnostic | None:
 
 
 def lint_names(permissions: Permissions) -> Iterator[Diagnostic]:
-    vocabulary = _Vocabulary(permissions.graph)
-    for matched in (*permissions.allow_rules, *permissions.deny_rules):
-        unknown = list(vocabulary.unknown_names(matched.rule))
-        yield from unknown
-        if not unknown:
-            yield from _unmatched(permissions.graph, matched.rule, matched.operations)
+    places = permissions.places
+    vocabulary = _Vocabulary(places.base)
+    for rule, operations in (*permissions.allow_rules, *permissions.deny_rules):
+        faults = list(vocabulary.unknown_names(rule))
+        if not faults:
+            faults = list(_unmatched(places, rule, operations))
+            # What the rule seems to lack may lie where a blanket rule hides it.
+            if faults and places.hides(rule):
+                revealing = places.revealing(rule)
+                faults = list(_unmatched(revealing, rule, match(revealing, rule)))
+        yield from faults
 
 
 def _usable(graph: TypeGraph, field: Field) -> Collection[str]:
@@ -81,10 +89,13 @@ class _Vocabulary:
         for field in fields_of(rule):
             usable = _usable(self._graph, field)
             for name in field.names:
-                if name.text in usable or is_glob(name.text):
-                    continue
-                if fault := self._fault(name, is_attribute=field.holds_attributes):
-                    yield fault
+                if name.path:
+                    yield from filter(None, [path_fault(self._graph, name)])
+                elif name.text not in usable and not is_glob(name.text):
+                    yield from filter(
+                        None, [self._fault(name, is_attribute=field.holds_attributes)]
+                    )
+        yield from filter(None, (path_fault(self._graph, word) for word in rule.under))
         for exception in rule.exceptions:
             yield from self.unknown_names(exception)
 
@@ -103,10 +114,11 @@ class _Vocabulary:
         return error("unknown-name", f"unknown {kind} `{name.text}`{hint}", name.span, *notes)
 
 
-def _unmatched(graph: TypeGraph, rule: Rule, operations: Operations) -> Iterator[Diagnostic]:
+def _unmatched(places: Places, rule: Rule, operations: Operations) -> Iterator[Diagnostic]:
+    graph = places.base
     named = operations
     if rule.exceptions:
-        named = match_fields(graph, rule)
+        named = match_fields(places, rule)
     if not named:
         yield _empty(graph, rule, "this rule matches no valid operation", rule.span)
         return
@@ -115,17 +127,25 @@ def _unmatched(graph: TypeGraph, rule: Rule, operations: Operations) -> Iterator
     for field in fields_of(rule):
         if len(field.names) == 1:
             continue
-        for name in unused_names(graph, rule, field, named):
+        for name in unused_names(places, rule, field, named):
             claim = f"`{name.text}` matches no valid operation here"
             yield _empty(graph, with_field(rule, field.key, [name]), claim, name.span)
+    if len(rule.under) > 1:
+        owners = graph.above(graph.owners(match_names(graph, rule)))
+        for word in rule.under:
+            if owners.keys().isdisjoint(matching_types(graph, word.as_path)):
+                message = f"`{word.text}` matches no valid operation here: {_NONE_THERE}"
+                yield error("empty-rule", message, word.span)
 
 
 def _empty(graph: TypeGraph, rule: Rule, claim: str, span: Span) -> Diagnostic:
     """The error, with its reason, for fields that match no valid operation."""
     for field in fields_of(rule):
         for name in field.names:
-            if is_glob(name.text) and not expand([name.text], _usable(graph, field)):
-                return error("empty-rule", f"{claim}: no name fits `{name.text}`", span)
+            if is_glob(name.pattern) and not expand([name.pattern], _usable(graph, field)):
+                return error("empty-rule", f"{claim}: no name fits `{name.pattern}`", span)
+    if match_names(graph, rule):
+        return error("empty-rule", f"{claim}: {_NONE_THERE}", span)
     # Every combination of names fails, so the first one gives a true reason.
     first_names = map(_first_name, (rule.names, rule.parents, rule.replacements))
     reason = why_invalid(graph, rule.verb, *first_names)
@@ -137,6 +157,6 @@ def _empty(graph: TypeGraph, rule: Rule, claim: str, span: Span) -> Diagnostic:
 
 def _first_name(names: tuple[Word, ...]) -> str:
     """Empty when the field stands for several elements from the start."""
-    if not names or is_glob(names[0].text):
+    if not names or is_glob(names[0].pattern):
         return ""
-    return names[0].text
+    return names[0].pattern

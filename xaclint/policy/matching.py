@@ -1,16 +1,19 @@
-"""The valid operations that a rule stands for."""
+"""The valid operations that a rule stands for, in each place."""
 
 from collections.abc import Iterable, Set
 
-from xaclint.operations.names import ElementName, Key
+from xaclint.operations.bits import is_within
+from xaclint.operations.names import ElementName, Key, Place
 from xaclint.operations.sets import Operations, subtract, unite
 from xaclint.operations.type_graph import TypeGraph
 from xaclint.policy.globs import expand, is_glob
 from xaclint.policy.model import Rule, Word
+from xaclint.policy.places import Places
+from xaclint.policy.scopes import under_fact
 
 
-def texts(names: Iterable[Word]) -> list[str]:
-    return [name.text for name in names]
+def patterns(words: Iterable[Word]) -> list[str]:
+    return [word.pattern for word in words]
 
 
 def spelled_out(rule: Rule) -> Rule | None:
@@ -27,46 +30,83 @@ def spelled_out(rule: Rule) -> Rule | None:
     return plain
 
 
-def _without_globs(names: Iterable[Word]) -> tuple[Word, ...]:
-    return tuple(name for name in names if not is_glob(name.text))
+def _without_globs(words: Iterable[Word]) -> tuple[Word, ...]:
+    return tuple(word for word in words if not is_glob(word.pattern))
 
 
-def match(graph: TypeGraph, rule: Rule) -> Operations:
-    """A rule's operations, less those of its `except`."""
-    operations = match_fields(graph, rule)
+def match(places: Places, rule: Rule) -> Operations:
+    """A rule's operations, less those of its `except`.
+
+    In a place where a blanket rule hides whether it applies, it has none: the blanket decides.
+    """
+    operations = match_fields(places, rule)
     if not rule.exceptions:
         return operations
-    return subtract(operations, unite(match(graph, each) for each in rule.exceptions))
+    return subtract(operations, unite(match(places, each) for each in rule.exceptions))
 
 
-def match_fields(graph: TypeGraph, rule: Rule) -> Operations:
+def match_fields(places: Places, rule: Rule) -> Operations:
     """The operations that a rule's own fields name, whatever its `except` says."""
-    names: Set[str]
-    if rule.verb == "set":
-        names = expand(texts(rule.names), graph.attribute_names)
-    else:
-        names = expand(texts(rule.names), graph.tables)
-    replacements = None
-    if rule.replacements:
-        replacements = expand(texts(rule.replacements), graph.tables)
+    by_name = match_names(places.base, rule)
+    if not places.has_paths:
+        return by_name
+    graph = places.graph
+    contexts = _contexts(places, rule)
+    has_paths = any(word.path for word in rule.subjects)
     operations = {}
-    for element in sorted(_elements(graph, rule, names)):
-        if mask := graph.tables[element].select(rule.verb, names, replacements):
-            operations.update(dict.fromkeys(graph.places_named[element], mask))
+    for (name, _), mask in by_name.items():
+        whole = graph.tables[name].valid
+        for place in graph.places_named[name]:
+            if place.context not in contexts or place not in graph.valid:
+                continue
+            if has_paths and not any(places.matches(word, place) for word in rule.subjects):
+                continue
+            # A place may hold only some of its name's types. Otherwise all share one mask.
+            if graph.valid[place] is whole:
+                operations[place] = mask
+            elif valid := mask & graph.valid[place]:
+                operations[place] = valid
     return operations
 
 
-def _elements(graph: TypeGraph, rule: Rule, names: Set[str]) -> Set[ElementName]:
-    """The elements whose children, text or attributes a rule can be about."""
-    if rule.verb in ("edit", "all"):
-        return graph.tables.keys() & names
-    if rule.parents:
-        return expand(texts(rule.parents), graph.tables)
+def _contexts(places: Places, rule: Rule) -> set[int]:
+    """The contexts that a rule's `under` admits, among those in which its paths are followed."""
+    needs = places.scopes.needs(rule)
+    contexts = set()
+    for context, facts in enumerate(places.facts):
+        if rule.under and not facts & places.scopes.bit(under_fact(rule)):
+            continue
+        if is_within(needs, places.known(facts)):
+            contexts.add(context)
+    return contexts
+
+
+def match_names(base: TypeGraph, rule: Rule) -> Operations:
+    """The operations that a rule's fields name if each path is taken for its last name alone."""
+    names: Set[str]
     if rule.verb == "set":
-        tables = graph.tables.values()
+        names = expand(patterns(rule.names), base.attribute_names)
+    else:
+        names = expand(patterns(rule.names), base.tables)
+    replacements = None
+    if rule.replacements:
+        replacements = expand(patterns(rule.replacements), base.tables)
+    operations = {}
+    for element in sorted(_elements(base, rule, names)):
+        if mask := base.tables[element].select(rule.verb, names, replacements):
+            operations[Place(element)] = mask
+    return operations
+
+
+def _elements(base: TypeGraph, rule: Rule, names: Set[str]) -> Set[ElementName]:
+    """The elements whose children, text or attributes a rule can be about."""
+    if rule.subjects:
+        return expand(patterns(rule.subjects), base.tables)
+    if rule.verb == "set":
+        tables = base.tables.values()
         return {table.name for table in tables if not names.isdisjoint(table.attributes)}
     parents: set[Key] = set()
     for name in names:
-        for child in graph.types_named(ElementName(name)):
-            parents.update(graph.parents[child.key])
-    return {graph.names[key] for key in parents}
+        for child in base.types_named(ElementName(name)):
+            parents.update(base.parents[child.key])
+    return {base.names[key] for key in parents}

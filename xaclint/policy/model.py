@@ -1,18 +1,31 @@
 """A policy file as it was written, with a span for every rule and name."""
 
+from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 from xaclint.files.source import Source, Span
+from xaclint.policy.paths import ElementPath, plain_path
 
 FORMAT = 1
 Verb = Literal["insert", "delete", "replace", "edit", "set", "all"]
 
 
 class Word(NamedTuple):
-    """A scalar: a name, a glob or a path."""
+    """A scalar of the policy, such as a name, a glob or a path."""
 
     text: str
     span: Span
+    path: ElementPath | None = None
+    """Given if the text is a path that says more than a name or a glob would."""
+
+    @property
+    def pattern(self) -> str:
+        """The name or glob that the element itself must fit."""
+        return self.path.last.name if self.path else self.text
+
+    @property
+    def as_path(self) -> ElementPath:
+        return self.path or plain_path(self.text)
 
 
 class Rule(NamedTuple):
@@ -28,14 +41,34 @@ class Rule(NamedTuple):
     exceptions: "tuple[Rule, ...]" = ()
     reason: str | None = None
     keep: bool = False
+    under: tuple[Word, ...] = ()
+
+    @property
+    def subjects(self) -> tuple[Word, ...]:
+        """The field that names the elements whose children, text or attributes change."""
+        return self.names if self.verb in ("edit", "all") else self.parents
 
     @property
     def summary(self) -> str:
         """The rule's own fields on one line, the same however the file lays them out."""
-        fields = {self.verb: self.names, "with": self.replacements, "in": self.parents}
-        lists = {key: sorted({name.text for name in names}) for key, names in fields.items()}
-        texts = {k: v[0] if len(v) == 1 else f"[{', '.join(v)}]" for k, v in lists.items() if v}
-        return "{" + ", ".join(f"{key}: {text}" for key, text in texts.items()) + "}"
+        fields = {"with": self.replacements, "in": self.parents, "under": self.under}
+        return summarize({self.verb: self.names, **fields})
+
+
+def summarize(fields: Mapping[str, Iterable[Word]]) -> str:
+    parts = []
+    for key, words in fields.items():
+        texts = sorted(set(map(_in_flow, words)))
+        if len(texts) == 1:
+            parts.append(f"{key}: {texts[0]}")
+        elif texts:
+            parts.append(f"{key}: [{', '.join(texts)}]")
+    return "{" + ", ".join(parts) + "}"
+
+
+def _in_flow(word: Word) -> str:
+    text = str(word.as_path)
+    return f'"{text}"' if "[" in text else text
 
 
 class Ignore(NamedTuple):

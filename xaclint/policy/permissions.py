@@ -14,6 +14,8 @@ from xaclint.operations.table import OperationMask
 from xaclint.operations.type_graph import TypeGraph
 from xaclint.policy.matching import match
 from xaclint.policy.model import Policy, Rule
+from xaclint.policy.places import Places
+from xaclint.policy.scopes import Scopes
 
 Status = Literal["allow", "deny", "unset"]
 
@@ -51,10 +53,12 @@ class Permissions:
     The analysis sees only `allowed` and `denied`, and never a rule.
     """
 
-    def __init__(self, policy: Policy, grammar: Grammar, graph: TypeGraph):
+    def __init__(self, policy: Policy, grammar: Grammar, base: TypeGraph):
+        """Raises `BudgetSpentError` when the policy's paths tell too many places apart."""
         self.policy = policy
         self.grammar = grammar
-        self.graph = graph
+        self.places = Places(base, Scopes(policy))
+        self.graph = graph = self.places.graph
         self.default = policy.default.text if policy.default else None
         self.allow_rules = list(map(self._matched, policy.allow))
         self.deny_rules = list(map(self._matched, policy.deny))
@@ -72,7 +76,7 @@ class Permissions:
         self.grants_by_source = cache(self._index_by_source)
 
     def _matched(self, rule: Rule) -> Matched:
-        return Matched(rule, compacted(match(self.graph, rule)))
+        return Matched(rule, compacted(match(self.places, rule)))
 
     def decide(self, step: Step) -> Ruling:
         """Whether a valid step is allowed, denied or unset, and by which rule."""

@@ -8,8 +8,9 @@ from xaclint.policy.tree import Field, YamlNode
 from xaclint.policy.values import Fields, ValueReader
 
 VERBS: tuple[Verb, ...] = get_args(Verb)
-RULE_KEYS = (*VERBS, "with", "in", "except", "reason", "keep")
-_KEYS_WITH_NAMES = {*VERBS, "with", "in"}
+RULE_KEYS = (*VERBS, "with", "in", "under", "except", "reason", "keep")
+_KEYS_WITH_NAMES = {*VERBS, "with", "in", "under"}
+_KEYS_WITH_PATHS = {"edit", "all", "in", "under"}
 _EXAMPLE = "`- {insert: paper, in: track}`"
 _TRUTH = {"true": True, "True": True, "TRUE": True, "false": False, "False": False, "FALSE": False}
 
@@ -50,7 +51,7 @@ def _rule(reader: ValueReader, list_key: YamlNode, node: YamlNode) -> Rule | Non
     names = {}
     for key, field in found.items():
         if key in _KEYS_WITH_NAMES:
-            names[key] = reader.names(field)
+            names[key] = reader.names(field, paths=key in _KEYS_WITH_PATHS)
     exceptions = read_rules(reader, found.get("except"))
     reason = _reason(reader, found.get("reason"))
     keep = _keep(reader, list_key, found.get("keep"))
@@ -58,8 +59,9 @@ def _rule(reader: ValueReader, list_key: YamlNode, node: YamlNode) -> Rule | Non
         return None
     parents = names.get("in", ())
     replacements = names.get("with", ())
+    under = names.get("under", ())
     span = reader.span(node)
-    return Rule(verb, names[verb], span, parents, replacements, exceptions, reason, keep)
+    return Rule(verb, names[verb], span, parents, replacements, exceptions, reason, keep, under)
 
 
 def _verb(reader: ValueReader, node: YamlNode, found: Fields, *, has_bad_key: bool) -> Verb | None:
@@ -78,8 +80,9 @@ def _verb(reader: ValueReader, node: YamlNode, found: Fields, *, has_bad_key: bo
         return None
     (verb,) = verbs
     if "in" in found and verb in ("edit", "all"):
-        message = f"`in` cannot go with `{verb}`, which is about an element wherever it occurs"
-        reader.report(found["in"].key, message, "help: remove `in`")
+        message = f"`in` cannot go with `{verb}`, which names the element itself"
+        note = f"help: give `{verb}` a path, as in `{verb}: sec/title`, or use `under`"
+        reader.report(found["in"].key, message, note)
     if "with" in found and verb != "replace":
         message = f"`with` goes only with `replace`, not with `{verb}`"
         reader.report(found["with"].key, message, "help: remove `with`")

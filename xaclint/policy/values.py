@@ -8,6 +8,7 @@ from xaclint.files.diagnostics import Diagnostic, InputError, Related, error
 from xaclint.files.source import Source, Span
 from xaclint.files.wording import quoted, suggest
 from xaclint.policy.model import Word
+from xaclint.policy.path_syntax import PathError, looks_like_path, parse_path
 from xaclint.policy.tree import Field, YamlNode, fields
 from xaclint.policy.yaml_errors import PCDATA_HELP, too_many_errors
 
@@ -18,6 +19,7 @@ _SEPARATORS = re.compile(r"[\s,|]+")
 _PCDATA = re.compile(r"[ \t,]*(#PCDATA)")
 _KIND_WORDS = {"scalar": "text", "list": "a list", "map": "keys and values"}
 _LONGEST_QUOTE = 60
+_NO_PATH_HELP = {"root": "give the name of the documents' top element"}
 
 
 class ValueReader:
@@ -135,13 +137,11 @@ class ValueReader:
                 texts.append(text)
         return tuple(texts)
 
-    def names(self, field: Field) -> tuple[Word, ...]:
-        """The names and globs of a field. There are none if any is faulty."""
+    def names(self, field: Field, *, paths: bool = False) -> tuple[Word, ...]:
+        """A field's names and globs, and `paths` if it takes them. None if any is faulty."""
         faults_before = self.fault_count
-        names = self.texts(field, "a name")
-        for name in names:
-            if _SEPARATORS.search(name.text):
-                self._report_not_one_name(name)
+        words = self.texts(field, "a name")
+        names = tuple(self._name(field.key, word, paths=paths) for word in words)
         if self.fault_count > faults_before:
             return ()
         value = field.value
@@ -150,6 +150,26 @@ class ValueReader:
         if self.fault_count > faults_before:
             return ()
         return names
+
+    def _name(self, key: YamlNode, word: Word, *, paths: bool) -> Word:
+        if not looks_like_path(word.text):
+            if _SEPARATORS.search(word.text):
+                self._report_not_one_name(word)
+            return word
+        if not paths:
+            note = _NO_PATH_HELP.get(key.text, "say where with `in` or `under`, which take paths")
+            message = f"`{key.text}` takes names, and `{brief(word.text)}` is a path"
+            self.report(word.span, message, f"help: {note}")
+            return word
+        try:
+            path = parse_path(word.text)
+        except PathError as fault:
+            message = f"`{brief(word.text)}` is not a path: {brief(fault.cause)}"
+            self.report(word.span, message, f"help: {fault.cure}")
+            return word
+        if path.is_plain:
+            return word._replace(text=path.last.name)
+        return word._replace(path=path)
 
     def _report_not_one_name(self, name: Word) -> None:
         words = _SEPARATORS.sub(" ", name.text).split()

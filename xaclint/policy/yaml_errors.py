@@ -16,6 +16,8 @@ _UNPRINTABLE = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufff
 _WORD = re.compile(r"[^\s,\[\]{}]*")
 _ODD_SPACE = re.compile(r"(?<![^\s:,-])[\xa0\u2000-\u200b\u202f\u3000]")
 _CONFLICT = re.compile(r"^(?:<{7}|>{7})(?= |\r?$)", re.MULTILINE)
+_PATH_WITH_TEST = re.compile(r"(?:[\w*/][\w*/:.-]*(?:\[ *(?:@|not\()[^\]\r\n]*\])+)+[\w*/:.-]*")
+_PATH_REACH = 300
 _LONGEST_WORD = 80
 _ODD_SPACE_REACH = 200
 
@@ -52,6 +54,8 @@ def explain(source: Source, fault: Exception, shift: int, bracket: int | None) -
         context_start = at
     if "nesting depth" in problem:
         return too_deep(source.span(at))
+    if unquoted := _unquoted_path(source, at):
+        return unquoted
     if "alias" in context:
         return unknown_alias(_word(source, context_start))
     complaint = _Complaint(problem, at, context, context_start)
@@ -61,6 +65,21 @@ def explain(source: Source, fault: Exception, shift: int, bracket: int | None) -
         or _unclosed_bracket(source, complaint)
         or _retold(source, complaint)
     )
+
+
+def _unquoted_path(source: Source, at: int) -> Diagnostic | None:
+    """The error for a path whose test YAML has taken for a list, or whose `*` for an alias."""
+    start = max(at - _PATH_REACH, 0)
+    for path in _PATH_WITH_TEST.finditer(source.text, start, at + _PATH_REACH):
+        if path.start() <= at < path.end():
+            message = "YAML reads the brackets of this path as a list"
+            if path[0].startswith("*"):
+                message = "YAML reads the `*` of this path as an alias"
+            quote = "'" if '"' in path[0] else '"'
+            return _error(
+                message, source.span(*path.span()), f"quote it: `{quote}{path[0]}{quote}`"
+            )
+    return None
 
 
 def unknown_alias(span: Span) -> Diagnostic:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from xaclint.files.diagnostics import Diagnostic, UsageError
+from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
 from xaclint.files.source import Source
 from xaclint.files.wording import suggest
 from xaclint.policy.permissions import Permissions
@@ -60,11 +60,14 @@ def check(
 def _check_policy(policy: OpenPolicy, settings: Settings, tally: "_Tally") -> Checked | None:
     findings = list(map(fault_finding, policy.diagnostics))
     checked = None
-    if policy.permissions:
-        checked = Checked(policy.permissions)
+    try:
+        checked = Checked(policy.permissions) if policy.permissions else None
+    except InputError as fault:
+        findings += map(fault_finding, fault.diagnostics)
+    if checked:
         findings += bypass_findings(checked)
         findings += _carrier_findings(checked)
-        findings, ignored = apply_ignores(policy.permissions.policy, findings)
+        findings, ignored = apply_ignores(checked.permissions.policy, findings)
         tally.accepted += ignored
     tally.add(findings, settings)
     if policy.schema:

@@ -70,6 +70,26 @@ deny:
 Withdraw one replace of the cycle. `xaclint repair` prints the patch.""",
     ),
     Code(
+        "relabel-bypass",
+        "error",
+        "An attribute that a rule tests can be changed, and changed back.",
+        """\
+A step is judged as the document stands before it. So a role that may set a tested attribute can
+step out of a rule's reach, make the change, and step back.
+
+```yaml
+allow:
+  - {edit: title}
+  - {set: fee, in: paper}
+deny:
+  - edit: title
+    under: paper[@fee='paid']   # remove the fee, edit the title, set the fee again
+```
+
+Withdraw the `set` where the test holds, so that a role can lock but not unlock. `xaclint repair`
+prints the patch.""",
+    ),
+    Code(
         "possible-bypass",
         "error",
         "A bypass was neither proved nor refuted.",
@@ -103,7 +123,7 @@ carry.""",
     Code(
         "unknown-name",
         "error",
-        "A policy names an element or attribute that its schema lacks.",
+        "A policy names an element, an attribute or a value that its schema lacks.",
         """\
 A misspelt name in a deny rule would protect nothing. Names are case-sensitive, and include their
 prefix (`mml:math`). A `root` must also be an element that can be a document's root.""",
@@ -112,7 +132,7 @@ prefix (`mml:math`). A `root` must also be an element that can be a document's r
     Code(
         "empty-rule",
         "error",
-        "A rule, or a name in its list, matches no valid operation.",
+        "A rule, or a name or path in it, matches no valid operation.",
         """\
 An operation is valid when the document is valid both before and after it. A required child can
 never be deleted, and a fixed attribute never set. The message gives the reason, and points at the
@@ -124,8 +144,8 @@ declaration. Remove the rule or the name.""",
         "error",
         "One operation is spelled out as both allowed and denied.",
         """\
-`deny` wins over a broader `allow`. But when both sides name the very same operation, with no glob
-and no field left out, one of them is a mistake. Remove it.""",
+`deny` wins over a broader `allow`. But when both sides name the very same operation, by the same
+path, with no glob and no field left out, one of them is a mistake. Remove it.""",
         acceptable=False,
     ),
     Code(

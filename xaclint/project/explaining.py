@@ -3,11 +3,20 @@
 from typing import NamedTuple
 
 from xaclint.attack import explanation
-from xaclint.attack.build import Attack
 from xaclint.attack.explanation import Explanation
+from xaclint.attack.model import Attack
 from xaclint.attack.tree import serialize
-from xaclint.files.diagnostics import UsageError
-from xaclint.operations.operation import parse_operation
+from xaclint.files.diagnostics import InputError, UsageError
+from xaclint.files.wording import a
+from xaclint.operations.budget import BudgetSpentError
+from xaclint.operations.names import Place
+from xaclint.operations.operation import Operation, Step, parse_operation
+from xaclint.policy.binding import too_many_places
+from xaclint.policy.examples import places_at
+from xaclint.policy.globs import glob_matches
+from xaclint.policy.lint_paths import path_fault
+from xaclint.policy.model import Word
+from xaclint.policy.path_syntax import PathError, parse_path
 from xaclint.policy.permissions import Permissions
 from xaclint.schema.validation import Validator, Validity
 
@@ -20,15 +29,39 @@ class Explained(NamedTuple):
     """Of all the attack's documents together. None when there is no attack."""
 
 
-def explain(permissions: Permissions, spelling: str) -> Explained:
+def explain(permissions: Permissions, spelling: str, at: str | None = None) -> Explained:
+    """`at` is a path that chooses among the places where the operation is valid."""
     operation = parse_operation(spelling)
     if operation is None:
         raise UsageError(f"`{spelling}` is not an operation; write {_FORMS}")
-    found = explanation.explain(permissions, operation)
+    try:
+        among = None if at is None else _places_at(permissions, operation, at)
+        found = explanation.explain(permissions, operation, among)
+    except BudgetSpentError as limit:
+        raise InputError(too_many_places(permissions.policy, limit)) from None
     if found.attack is None:
         return Explained(found, None)
     validator = Validator(permissions.grammar.schema)
     return Explained(found, _validate(found.attack, validator))
+
+
+def _places_at(permissions: Permissions, operation: Operation, text: str) -> set[Place]:
+    try:
+        path = parse_path(text)
+    except PathError as fault:
+        raise UsageError(f"`{text}` is not a path: {fault.cause}; {fault.cure}") from None
+    word = Word(text, permissions.policy.schema.span, path)
+    if no_match := path_fault(permissions.places.base, word):
+        raise UsageError(no_match.message)
+    if not glob_matches(path.last.name, operation.element):
+        raise UsageError(f"`{operation}` is made on {a(operation.element)}, and `{text}` is none")
+    graph = permissions.graph
+    places = places_at(permissions.places, permissions.policy, word)
+    steps = [Step(operation, place) for place in graph.places_named.get(operation.element, ())]
+    valid = {step.place for step in steps if graph.holds(graph.valid, step)}
+    if valid and not valid & places:
+        raise UsageError(f"`{operation}` is valid in some places, but not at `{text}`")
+    return places
 
 
 def _validate(attack: Attack, validator: Validator) -> Validity:

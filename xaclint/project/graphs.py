@@ -15,7 +15,7 @@ from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.goals import Goals, ends
 from xaclint.analysis.route_index import RouteIndex
 from xaclint.analysis.routes import BYPASS_CODES, BypassCode
-from xaclint.operations.bits import has, members, only, union
+from xaclint.operations.bits import EMPTY, has, members, only, union
 from xaclint.operations.grid import (
     NO_CHILD,
     NO_CHILD_SIGN,
@@ -26,9 +26,11 @@ from xaclint.operations.grid import (
     Vertex,
     Vertices,
 )
-from xaclint.operations.names import ElementName, Key
+from xaclint.operations.names import ElementName, Key, Place
+from xaclint.operations.sets import by_name
 from xaclint.operations.table import OperationTable
 from xaclint.operations.type_graph import TypeGraph
+from xaclint.policy.examples import example_path
 from xaclint.project.results import Checked
 
 DiGraph: TypeAlias = "networkx.DiGraph[str]"
@@ -67,10 +69,23 @@ def _schema_graph(checked: Checked, *, whole: bool) -> DiGraph:
             grid = graph.types[key].grid
             rebuilt.update([(names[key], grid.names[child]) for child in members(goals.rebuilds)])
     for name in nodes:
-        drawn.add_node(name, marked=name in marked, findings=" ".join(sorted(codes.get(name, ()))))
+        findings = " ".join(sorted(codes.get(name, ())))
+        drawn.add_node(name, marked=name in marked, findings=findings)
+        if name in marked and (where := _marked_only_at(analysis, name)):
+            drawn.nodes[name]["marked_at"] = where
     for order, edge in enumerate(edges):
         drawn.add_edge(*edge, rebuilt=edge in rebuilt, order=order)
     return drawn
+
+
+def _marked_only_at(analysis: Analysis, name: ElementName) -> str | None:
+    """An example path, if an element has something denied at or below it only in some places."""
+    graph = analysis.graph
+    marked = [each for each in graph.types_named(name) if each.key in analysis.marked]
+    if {each.place for each in marked} == set(graph.places_named[name]):
+        return None
+    line = graph.line_from_root(graph.shallowest_first(each.key for each in marked)[0])
+    return str(example_path(analysis.places, [graph.types[key] for key in line]))
 
 
 def _named(graph: TypeGraph, edges: Iterable[tuple[Key, Key]]) -> list[tuple[str, str]]:
@@ -142,7 +157,8 @@ def _element_graph(analysis: Analysis, name: ElementName, *, whole: bool) -> DiG
     marked = union(graph.child_vertices(each.key, analysis.marked) for each in types)
     for vertex in members(steps.vertices):
         drawn.add_node(node(vertex), marked=has(marked, vertex))
-    for pair in grid.pairs(steps.allowed):
+    # A step that is allowed in one place and bypassed in another is drawn as bypassed.
+    for pair in grid.pairs(steps.allowed & ~steps.bypassed):
         add_edge(pair, bypassed=False)
     for pair in grid.pairs(steps.bypassed):
         add_edge(pair, bypassed=True)
@@ -155,8 +171,13 @@ def _all_steps(
     vertices = table.grid.children
     if table.grid.inserted(table.pairs(table.valid)):
         vertices |= ONLY_NO_CHILD
-    on_routes = union(index.router(leak.parent).participants(leak.goals) for leak in leaks)
-    return _Steps(vertices, allowed, on_routes, union(leak.goals.chains for leak in leaks))
+    on_routes: Pairs = EMPTY
+    bypassed: Pairs = EMPTY
+    for leak in leaks:
+        steps = by_name(index.participants(leak.parent, leak.goals))
+        on_routes |= table.pairs(steps.get(Place(table.name), EMPTY))
+        bypassed |= leak.goals.chains | table.pairs(leak.goals.borrowed)
+    return _Steps(vertices, allowed, on_routes, bypassed)
 
 
 def _sample_of_steps(index: RouteIndex, grid: Grid, allowed: Pairs, leaks: list[_Leak]) -> _Steps:

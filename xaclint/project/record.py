@@ -9,7 +9,6 @@ from xaclint.operations.bits import mask_of, members
 from xaclint.operations.grid import Vertex
 from xaclint.operations.names import Key
 from xaclint.operations.sets import Operations, subtract, unite
-from xaclint.operations.table import OperationMask
 from xaclint.project.results import Checked, Finding, Growth, bypass_finding
 from xaclint.project.spelling import parse_operations, spell_operations
 
@@ -31,14 +30,14 @@ class Record:
     def __init__(self, checked: Checked, bypass: Bypass):
         self._checked = checked
         self._bypass = bypass
-        self._graph = checked.permissions.graph
+        self._graph = checked.analysis.graph
+        self._places = checked.analysis.places
         self._index = RouteIndex(checked.analysis)
         self._goals = bypass.goals
         steps = []
         rebuilt = set()
         for key, goals in self._goals.items():
-            if pairs := self._index.router(key).participants(goals):
-                steps.append({self._graph.types[key].place: OperationMask(pairs)})
+            steps.append(self._index.participants(key, goals))
             rebuilt.update([self._spell_child(key, child) for child in members(goals.rebuilds)])
         self._extent = _Extent(bypass.operations, unite(steps), rebuilt)
 
@@ -48,14 +47,14 @@ class Record:
 
     def fields(self) -> StoredFinding:
         return {
-            "operations": spell_operations(self._graph, self._extent.operations),
-            "steps": spell_operations(self._graph, self._extent.steps),
+            "operations": spell_operations(self._places, self._extent.operations),
+            "steps": spell_operations(self._places, self._extent.steps),
             "rebuilt": sorted(self._extent.rebuilt),
         }
 
     def _beyond(self, stored: StoredFinding) -> _Extent:
-        operations = parse_operations(self._graph, stored.get("operations", ()))
-        steps = parse_operations(self._graph, stored.get("steps", ()))
+        operations = parse_operations(self._places, stored.get("operations", ()))
+        steps = parse_operations(self._places, stored.get("steps", ()))
         return _Extent(
             subtract(self._extent.operations, operations),
             subtract(self._extent.steps, steps),
@@ -82,6 +81,8 @@ class Record:
             goals = {
                 key: each for key, each in self._goals.items() if types[key].place in new.steps
             }
+            # The new step may be a `set` on an ancestor, or one that is borrowed.
+            goals = goals or self._goals
         example = self._index.example(bypass.code, new.operations or bypass.operations, goals)
         finding = bypass_finding(self._checked, bypass._replace(example=example))
         return finding._replace(growth=growth)

@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from xaclint.analysis.consistency import Analysis
 from xaclint.files.diagnostics import Diagnostic, InputError, Severity
 from xaclint.files.source import Source, Span
+from xaclint.operations.budget import BudgetSpentError
 from xaclint.operations.operation import Step
-from xaclint.operations.sets import size
+from xaclint.operations.sets import size, subtract
+from xaclint.policy.binding import too_many_places
 from xaclint.policy.permissions import Permissions
 from xaclint.repair.options import Options
 
@@ -18,12 +20,15 @@ if TYPE_CHECKING:
 
 
 class Checked:
-    """A policy that could be analysed."""
+    """A policy with its analysis. Raises `InputError` when that would pass a limit."""
 
     def __init__(self, permissions: Permissions):
         self.permissions = permissions
         self.source = permissions.policy.source
-        self.analysis = Analysis(permissions.graph, permissions.allowed, permissions.denied)
+        try:
+            self.analysis = Analysis(permissions.places, permissions.allowed, permissions.denied)
+        except BudgetSpentError as limit:
+            raise InputError(too_many_places(permissions.policy, limit)) from None
         self.open: list[Bypass] = []
         self.accepted: list[Bypass] = []
         self.strategy = Options().strategy
@@ -36,7 +41,7 @@ class Checked:
     def implied(self) -> int:
         """How many unset operations allowed steps can imitate."""
         analysis = self.analysis
-        return size(analysis.achieved) - size(analysis.allowed) - size(analysis.bypassed)
+        return size(subtract(subtract(analysis.achieved, analysis.allowed), analysis.denied))
 
 
 class Growth(NamedTuple):

@@ -10,5 +10,5 @@ def grant(analysis: Analysis) -> Operations:
     while not analysis.consistent:
         granted = unite([granted, analysis.bypassed, analysis.undecided])
         allowed = unite([analysis.allowed, granted])
-        analysis = Analysis(analysis.graph, allowed, subtract(analysis.denied, granted))
+        analysis = Analysis(analysis.places, allowed, subtract(analysis.denied, granted))
     return granted

@@ -1,6 +1,6 @@
 """The error for rules marked `keep: true` that form a route on their own."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.goals import Goal, Rebuild, ends
@@ -8,7 +8,7 @@ from xaclint.files.diagnostics import Diagnostic, InputError, Related, error
 from xaclint.files.wording import quoted
 from xaclint.operations.bits import is_within, only
 from xaclint.operations.names import Place
-from xaclint.operations.operation import Step
+from xaclint.operations.operation import Operation, Step
 from xaclint.operations.table import OperationMask
 from xaclint.policy.permissions import Permissions
 from xaclint.repair.problem import Problem, Violation
@@ -37,8 +37,25 @@ def _conflict(
     if is_within(steps, permissions.locked[place]):
         grants = [grant for grant in grants if grant.mask & steps]
     related = [Related("kept here", grant.rule.span) for grant in grants]
+    return _unrepairable(permissions, denied, map(table.operation_of, violation.steps), related)
+
+
+def locked_route(permissions: Permissions, denied: Step, steps: Sequence[Step]) -> Diagnostic:
+    """The error for a route through several places, none of whose steps may be withdrawn."""
+    related = {}
+    for step in steps:
+        bit = permissions.graph.tables[step.place.name].bit(step.operation)
+        for grant in permissions.grants(step.place):
+            if grant.rule.keep and grant.mask & bit:
+                related[grant.rule] = Related("kept here", grant.rule.span)
+    return _unrepairable(permissions, denied, (step.operation for step in steps), related.values())
+
+
+def _unrepairable(
+    permissions: Permissions, denied: Step, steps: Iterable[Operation], related: Iterable[Related]
+) -> Diagnostic:
     span = permissions.policy.span_of(permissions.decide(denied).rule)
-    route = quoted(dict.fromkeys(map(table.operation_of, violation.steps)))
+    route = quoted(dict.fromkeys(steps))
     message = f"no repair is left: `{denied}` is bypassed by {route}, which `keep: true` protects"
     note = "help: drop a `keep`, or stop denying it (`--strategy grant`)"
     return error("unrepairable", message, span, note, related=related)._replace(label="denied here")

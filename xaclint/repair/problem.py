@@ -152,7 +152,7 @@ def problems(
     marked_types = graph.above(graph.owners(subtract(analysis.denied, accepted.rebuilt)))
     marked = {key: graph.child_vertices(key, marked_types) for key in analysis.parents}
     denied = subtract(analysis.denied, accepted.chained)
-    retypable: set[Key] = set().union(*interchangeable(graph, analysis.allowed))
+    retypable: set[Key] = set().union(*interchangeable(analysis.relabelling))
 
     def problem_at(place: Place) -> Problem:
         types = graph.types_at[place]

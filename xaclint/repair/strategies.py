@@ -5,8 +5,9 @@ from functools import cache
 from typing import Literal, NamedTuple
 
 from xaclint.analysis.consistency import Analysis
+from xaclint.analysis.route_index import RouteIndex
 from xaclint.operations.grid import Pairs
-from xaclint.operations.names import Place
+from xaclint.operations.names import ElementName, Place
 from xaclint.operations.sets import Operations, subtract, unite
 from xaclint.operations.table import OperationMask
 from xaclint.policy.permissions import Permissions
@@ -18,7 +19,9 @@ from xaclint.repair.options import Options
 from xaclint.repair.problem import Problem, problems
 from xaclint.repair.seal import seal
 from xaclint.repair.setcover import setcover
-from xaclint.repair.tolerance import Tolerance
+from xaclint.repair.tolerance import Tolerance, open_goals
+from xaclint.repair.unjoin import unjoin
+from xaclint.repair.widen import widen
 
 Method = Literal["minimum", "seal", "setcover", "naive", "greedy"]
 """A way to withdraw. `greedy` is no strategy of its own, but the start of `minimum`."""
@@ -50,30 +53,68 @@ class Withdrawer:
         budget = SearchBudget(self._options.effort)
         solve = cache(lambda problem: self._solve(problem, method, budget))
         analysis = self._analysis
-        total = latest = self._round(analysis, method, solve)
-        while latest.operations and not self._one_round_is_enough():
-            analysis = self._after(analysis, latest.operations)
+        first = latest = self._round(analysis, method, solve)
+        withdrawn: Operations = {}
+        while found := latest.operations or self._unjoin(analysis):
+            widened = widen(analysis.places, found, analysis.allowed, self._permissions.locked)
+            withdrawn = unite([withdrawn, widened])
+            if widened is found and self._one_round_is_enough():
+                break
+            analysis = self._after(analysis, widened)
             latest = self._round(analysis, method, solve)
-            if latest.operations:
-                operations = unite([total.operations, latest.operations])
-                total = Withdrawal(operations, total.lower_bound, {})
-        return total
+        if withdrawn == first.operations:
+            return first
+        return Withdrawal(withdrawn, self._with_detours(first.lower_bound), {})
+
+    def _unjoin(self, analysis: Analysis) -> Operations:
+        if not analysis.places.has_paths:
+            return {}
+        return unjoin(self._permissions, analysis, self._accepted)
+
+    def _with_detours(self, bound: int) -> int:
+        """The lower bound for the steps on children, raised for what a detour must cost.
+
+        A detour to an edit or a `set` has no step on children, so closing it costs one more.
+        """
+        graph = self._analysis.graph
+        for found in open_goals(RouteIndex(self._analysis), self._accepted):
+            if found.code == "possible-bypass":
+                continue
+            element_type = graph.types[found.key]
+            if found.goals.borrowed & ~OperationMask(element_type.automaton.pairs):
+                return bound + 1
+            bound = max(bound, 1)
+        return bound
 
     def _one_round_is_enough(self) -> bool:
         """Whether a withdrawal is sure to open no route elsewhere.
 
         In a total policy what is withdrawn becomes denied, and marks its type. A type with a
         finding was marked already, unless that finding's operations are accepted, or it only
-        shares its place with the type that has the finding.
+        shares its place with the type that has the finding. And what is denied in one place
+        may be borrowed from another.
         """
         graph = self._analysis.graph
-        return len(graph.types) == len(graph.types_at) and not self._accepted.rebuilt
+        if self._analysis.relabelling.sets or self._accepted.rebuilt:
+            return False
+        return len(graph.types) == len(graph.types_at)
+
+    def choices_are_local(self, withdrawal: Withdrawal) -> bool:
+        """Whether any other solution of the same problems, one for each name, is a repair too."""
+        problem_of: dict[ElementName, Problem] = {}
+        for place, problem in withdrawal.problems.items():
+            # Where types share a place, another choice could mark other types.
+            if len(self._analysis.graph.types_at[place]) > 1:
+                return False
+            if problem_of.setdefault(place.name, problem) != problem:
+                return False
+        return not self._analysis.relabelling.sets
 
     def _after(self, analysis: Analysis, withdrawn: Operations) -> Analysis:
         denied = analysis.denied
         if self._permissions.total:
             denied = unite([denied, withdrawn])
-        return Analysis(analysis.graph, subtract(analysis.allowed, withdrawn), denied)
+        return Analysis(analysis.places, subtract(analysis.allowed, withdrawn), denied)
 
     def _round(
         self, analysis: Analysis, method: Method, solve: Callable[[Problem], Solution]
@@ -84,16 +125,17 @@ class Withdrawer:
         )
         check_locks(permissions, analysis, found)
         withdrawn = {}
-        bound = 0
+        # An operation counts once, in however many places it is withdrawn.
+        bounds: dict[ElementName, int] = {}
         # The small ones go first, so that the large cannot take all of the effort.
         places = sorted(found, key=lambda place: found[place].allowed.bit_count())
         for number, place in enumerate(places, 1):
             self._options.progress(f"{method}: {place.name} ({number} of {len(found)})")
             solution = solve(found[place])
-            bound += solution.lower_bound
+            bounds[place.name] = max(bounds.get(place.name, 0), solution.lower_bound)
             if pairs := found[place].withdrawn(solution.kept):
                 withdrawn[place] = OperationMask(pairs)
-        return Withdrawal(withdrawn, bound, found)
+        return Withdrawal(withdrawn, sum(bounds.values()), found)
 
     def _solve(self, problem: Problem, method: Method, budget: SearchBudget) -> Solution:
         if method == "greedy":

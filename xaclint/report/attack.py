@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator
 from difflib import unified_diff
 
-from xaclint.attack.build import Attack
 from xaclint.attack.explanation import Explanation
+from xaclint.attack.model import Attack
 from xaclint.attack.tree import Instance, Markup, pieces
 from xaclint.files.wording import count
 from xaclint.policy.permissions import Permissions, Ruling

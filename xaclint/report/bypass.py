@@ -4,22 +4,33 @@ from collections.abc import Iterator
 
 from xaclint.analysis.bypasses import Bypass
 from xaclint.analysis.route_index import Example
-from xaclint.analysis.routes import Route
+from xaclint.analysis.routes import Detour, Route
 from xaclint.files.diagnostics import Diagnostic, Related
-from xaclint.files.wording import count, join
+from xaclint.files.wording import count, join, quoted
 from xaclint.operations.operation import Operation
-from xaclint.operations.sets import size
-from xaclint.operations.type_graph import ElementType
+from xaclint.operations.sets import size, subtract
+from xaclint.operations.type_graph import ElementType, TypeGraph
 from xaclint.policy.permissions import Permissions
 from xaclint.project.results import Checked, Growth
-from xaclint.report.phrases import descent_path, explain_command, reason_notes, ruling_span
+from xaclint.report.phrases import (
+    descent_path,
+    explain_command,
+    line_path,
+    reason_notes,
+    ruling_span,
+    where,
+)
+
+_MOST_COUNTED = 10_000
+_MOST_OFFERED = 500
+_MOST_RULES_OFFERED = 2
 
 
 def describe_bypass(checked: Checked, bypass: Bypass, growth: Growth | None) -> Diagnostic:
     permissions, graph = checked.permissions, checked.analysis.graph
     example = bypass.example
     parent = graph.types[example.route.parent]
-    related = list(_steps(permissions, parent, example))
+    related = list(_steps(permissions, example))
     notes = _growth_notes(growth)
     label = ""
     if bypass.by_default:
@@ -27,14 +38,44 @@ def describe_bypass(checked: Checked, bypass: Bypass, growth: Growth | None) -> 
     else:
         label = "denied here"
         notes += reason_notes(bypass.rule)
-    related.append(Related(_what_the_schema_does(parent, example.route), parent.element.span))
+    related.append(_what_the_schema_does(graph, example))
     if len(example.descent) > 1:
         notes.append(f"note: the copy holds the change at {descent_path(graph, example.descent)}")
-    notes.append(f"help: {explain_command(permissions, example.step)}")
-    message = f"`{example.step}` is denied, {_how(parent, example.route)}{_others(bypass)}"
+    if bypass.by_default and bypass.code == "chain-bypass":
+        notes.append(_offer_to_allow(permissions, bypass))
+    notes.append(f"help: {explain_command(permissions, example.step, _at(checked, example))}")
+    place = where(permissions, checked.analysis, example.step, [parent.key, *example.descent])
+    story = _how(parent, example) + _others(checked, bypass)
+    message = f"`{example.step}` is denied{place}, {story}"
     return Diagnostic(
         bypass.code, "error", message, bypass.rule.span, label, tuple(related), tuple(notes)
     )
+
+
+def _at(checked: Checked, example: Example) -> str | None:
+    """The path to give `explain`, if it might otherwise take a place that another rule denies."""
+    permissions, analysis, step = checked.permissions, checked.analysis, example.step
+    steps = [step._replace(place=place) for place in analysis.graph.places_named[step.place.name]]
+    denied = [each for each in steps if analysis.graph.holds(analysis.denied, each)]
+    if len({permissions.decide(each) for each in denied}) == 1:
+        return None
+    return line_path(
+        analysis, [*analysis.graph.line_from_root(example.route.parent), *example.descent]
+    )
+
+
+def _offer_to_allow(permissions: Permissions, bypass: Bypass) -> str:
+    """No rule names the sum of the steps, so it was probably never meant to be forbidden."""
+    from xaclint.patch.scoped import write_rules
+
+    wanted = bypass.operations
+    if size(wanted) > _MOST_OFFERED:
+        wanted = permissions.graph.only(bypass.example.step)
+    rules = write_rules(permissions.places, wanted, permissions.allowed).rules
+    if len(rules) > _MOST_RULES_OFFERED:
+        wanted = permissions.graph.only(bypass.example.step)
+        rules = write_rules(permissions.places, wanted, permissions.allowed).rules
+    return f"help: only `default: deny` forbids this; if it is harmless, allow {quoted(rules)}"
 
 
 def _growth_notes(growth: Growth | None) -> list[str]:
@@ -48,14 +89,18 @@ def _growth_notes(growth: Growth | None) -> list[str]:
     return [f"note: the baseline accepted less than this: {new[growth.kind]}"]
 
 
-def _how(parent: ElementType, route: Route) -> str:
+def _how(parent: ElementType, example: Example) -> str:
+    route = example.route
     if route.code == "possible-bypass":
+        about = "a change of type" if isinstance(route, Detour) else "the content model"
         return (
-            "and allowed steps may achieve it: for the content model of "
+            f"and allowed steps may achieve it: for {about} of "
             f"`{parent.name}` that is neither proved nor refuted"
         )
+    if isinstance(route, Detour):
+        return _how_by_detour(example)
     if route.code == "chain-bypass":
-        return f"but {count(len(route.steps), 'allowed step')} add up to it"
+        return f"but {count(len(example.steps), 'allowed step')} add up to it"
     child = parent.grid.names[route.goal.source]
     if route.code == "cycle-bypass":
         return f"but replacing the `{child}` away and back, changed, does the same"
@@ -65,24 +110,42 @@ def _how(parent: ElementType, route: Route) -> str:
     return f"but taking the `{child}` out and putting a changed copy back does the same"
 
 
-def _others(bypass: Bypass) -> str:
+def _how_by_detour(example: Example) -> str:
+    others = [step.operation for step in example.steps if step.operation != example.step.operation]
+    if not others:
+        return f"but {count(len(example.steps), 'allowed step')} give the attribute the same value"
+    attributes = dict.fromkeys(f"`{each.name}` on the `{each.element}`" for each in others)
+    return f"but changing {join(list(attributes))} first, and back afterwards, does the same"
+
+
+def _others(checked: Checked, bypass: Bypass) -> str:
     parts = []
-    if operations := size(bypass.operations) - 1:
+    graph = checked.analysis.graph
+    operations = size(bypass.operations) - 1
+    if operations > _MOST_COUNTED and _is_wholly_bypassed(checked.permissions, bypass):
+        # Below one element of a recursive schema lies nearly all of it, so a count says little.
+        parts.append("everything else that the rule denies")
+    elif operations:
         parts.append(count(operations, "more operation"))
     # Each chain is the route to one operation, so its routes need no count of their own.
-    if bypass.route_count > 1 and bypass.code != "chain-bypass":
-        parts.append(count(bypass.route_count - 1, "more route"))
+    if bypass.code != "chain-bypass" and (routes := bypass.route_count(graph) - 1) > 0:
+        parts.append(count(routes, "more route"))
     if not parts:
         return ""
     return f" (also {join(parts)})"
 
 
-def _steps(permissions: Permissions, parent: ElementType, example: Example) -> Iterator[Related]:
-    route = example.route
-    for number, step in enumerate(map(parent.step, route.steps), 1):
-        text = f"step {number}: {step}"
-        if route.rebuilds and number == len(route.steps):
-            text += f", as it was but {_difference(example.step.operation)}"
+def _is_wholly_bypassed(permissions: Permissions, bypass: Bypass) -> bool:
+    denied = (each.operations for each in permissions.deny_rules if each.rule is bypass.rule)
+    return any(not subtract(operations, bypass.operations) for operations in denied)
+
+
+def _steps(permissions: Permissions, example: Example) -> Iterator[Related]:
+    texts = [f"step {number}: {step}" for number, step in enumerate(example.steps, 1)]
+    if example.descent:
+        last = max(n for n, step in enumerate(example.steps) if step.operation.changes_children)
+        texts[last] += f", as it was but {_difference(example.step.operation)}"
+    for text, step in zip(texts, example.steps, strict=True):
         yield Related(text, ruling_span(permissions, step), step=True)
 
 
@@ -98,7 +161,15 @@ def _difference(operation: Operation) -> str:
     return differences[operation.verb]
 
 
-def _what_the_schema_does(parent: ElementType, route: Route) -> str:
-    if route.code == "possible-bypass":
-        return "the search and the proof both stopped at this content model"
-    return f"`{parent.name}` is valid after each step"
+def _what_the_schema_does(graph: TypeGraph, example: Example) -> Related:
+    parent = graph.types[example.route.parent]
+    if example.route.code == "possible-bypass":
+        message = "the search and the proof both stopped at this content model"
+        return Related(message, parent.element.span)
+    if isinstance(example.route, Route):
+        return Related(f"`{parent.name}` is valid after each step", parent.element.span)
+    first = example.steps[0]
+    elements = [each.element for each in graph.types_at[first.place]]
+    attributes = (attribute for element in elements for attribute in element.attributes)
+    span = next(each.span for each in attributes if each.name == first.operation.name)
+    return Related(f"`{first.operation.name}` can be changed on its own", span)

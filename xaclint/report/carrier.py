@@ -1,35 +1,45 @@
 """A carrier as a diagnostic, with an example of what the step can carry."""
 
 from xaclint.analysis.carriers import Carrier
+from xaclint.analysis.consistency import Analysis
 from xaclint.attack.build import build_holder
 from xaclint.attack.tree import serialize
 from xaclint.files.diagnostics import Diagnostic, InputError, Related, warning
 from xaclint.files.wording import a
 from xaclint.operations.type_graph import TypeGraph
 from xaclint.policy.permissions import Permissions
-from xaclint.report.phrases import descent_path, reason_notes, ruling_span
+from xaclint.report.phrases import descent_path, reason_notes, ruling_span, where
 
 _LONGEST_EXAMPLE = 400
 
 
-def describe_carrier(permissions: Permissions, carrier: Carrier) -> Diagnostic:
-    graph = permissions.graph
+def describe_carrier(permissions: Permissions, analysis: Analysis, carrier: Carrier) -> Diagnostic:
+    graph = analysis.graph
     notes = reason_notes(carrier.rule)
     related = [Related(f"allows `{carrier.step}`", ruling_span(permissions, carrier.step))]
     if carrier.step.operation.verb == "set":
         related.append(Related("may be nil", graph.types[carrier.descent[0]].element.span))
-    elif carrier.descent:
-        notes += _example_notes(graph, carrier)
+    else:
+        notes += _example_notes(analysis, carrier)
     notes.append("note: this imitates no single denied step, so it is not a bypass")
     span = permissions.policy.span_of(carrier.rule)
     found = warning(
-        "carries-denied", carrier_message(graph, carrier), span, *notes, related=related
+        "carries-denied",
+        carrier_message(permissions, analysis, carrier),
+        span,
+        *notes,
+        related=related,
     )
     return found._replace(label="denied here")
 
 
-def carrier_message(graph: TypeGraph, carrier: Carrier) -> str:
-    return f"`{carrier.denied}` is denied, but `{carrier.step}` {_effect(graph, carrier)}"
+def carrier_message(permissions: Permissions, analysis: Analysis, carrier: Carrier) -> str:
+    graph = analysis.graph
+    line = [*filter(None, [carrier.parent]), *carrier.descent]
+    place = where(
+        permissions, analysis, carrier.denied, line or [graph.shallowest_type(carrier.denied.place)]
+    )
+    return f"`{carrier.denied}` is denied{place}, but `{carrier.step}` {_effect(graph, carrier)}"
 
 
 def _effect(graph: TypeGraph, carrier: Carrier) -> str:
@@ -53,12 +63,14 @@ def _effect(graph: TypeGraph, carrier: Carrier) -> str:
     return f"can bring in {a(child)} that already {holding}"
 
 
-def _example_notes(graph: TypeGraph, carrier: Carrier) -> list[str]:
+def _example_notes(analysis: Analysis, carrier: Carrier) -> list[str]:
+    if carrier.parent is None:
+        return []
     try:
-        holder = build_holder(graph, carrier.descent, carrier.denied)
+        holder = build_holder(analysis, [carrier.parent, *carrier.descent], carrier.denied)
     except InputError:
         return []
     text = serialize(holder.after if carrier.brings else holder.before)
     if len(text) > _LONGEST_EXAMPLE:
-        text = descent_path(graph, carrier.descent)
+        text = descent_path(analysis.graph, carrier.descent)
     return [f"example: {text}"]

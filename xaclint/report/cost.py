@@ -47,13 +47,13 @@ def _remaining_warnings(repair: Repair) -> Iterator[str]:
     if carriers:
         yield f"{count(len(carriers), 'carries-denied warning')} will remain:"
     for carrier in carriers[:_MOST_WARNINGS]:
-        yield f"- {carrier_message(repair.permissions.graph, carrier)}"
+        yield f"- {carrier_message(repair.permissions, repair.analysis, carrier)}"
     if len(carriers) > _MOST_WARNINGS:
         yield f"- and {len(carriers) - _MOST_WARNINGS:,} more"
 
 
 def _dearest_rule(checked: Checked, amount: str) -> str:
-    bypass = max(checked.open, key=lambda each: each.route_count)
+    bypass = max(checked.open, key=lambda each: each.route_count(checked.analysis.graph))
     default = checked.permissions.policy.default
     rule, span = bypass.rule.summary, bypass.rule.span
     if bypass.by_default and default:
@@ -66,7 +66,7 @@ def _dearest_rule(checked: Checked, amount: str) -> str:
 
 def _in_words(graph: TypeGraph, operations: Operations) -> str:
     if size(operations) <= _MOST_LISTED:
-        return quoted(graph.each(operations))
+        return quoted(dict.fromkeys(step.operation for step in graph.each(operations)))
     parts = []
     for verb in ("delete", "replace", "insert", "edit", "set"):
         if number := size(graph.with_verb(operations, verb)):

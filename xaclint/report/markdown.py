@@ -65,7 +65,7 @@ def _finding(finding: Finding, *, attack: bool) -> str:
 def _attack(checked: Checked, bypass: Bypass) -> list[str]:
     denied, route = bypass.example.step, bypass.example.route
     try:
-        attack = build_attack(checked.analysis.graph, denied, route)
+        attack = build_attack(checked.analysis, denied, route)
     except InputError as fault:
         return [_prose(f"No example: {fault.diagnostics[0].message}.")]
     rows = []

@@ -15,7 +15,8 @@ def describe(finding: Finding) -> Diagnostic:
     elif finding.carrier and finding.checked:
         from xaclint.report.carrier import describe_carrier
 
-        diagnostic = describe_carrier(finding.checked.permissions, finding.carrier)
+        checked = finding.checked
+        diagnostic = describe_carrier(checked.permissions, checked.analysis, finding.carrier)
     else:
         assert finding.fault
         diagnostic = finding.fault

@@ -1,14 +1,18 @@
-"""Every valid operation with its status and verdict, sorted, a few thousand lines at a time."""
+"""Every valid operation with its status and verdict, sorted, a few thousand lines at a time.
+
+An operation gets a line for each status that it has somewhere, with its best verdict there.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.operations.bits import EMPTY, members
+from xaclint.operations.bits import EMPTY, members, union
 from xaclint.operations.grid import Grid, Vertices
 from xaclint.operations.names import ElementName, Place
 from xaclint.operations.table import OperationMask
+from xaclint.report.phrases import example_at
 
 
 class _Replaces(NamedTuple):
@@ -47,15 +51,34 @@ def _replace_lines(child: str, groups: list[_Replaces]) -> Iterator[str]:
 
 def _classes(analysis: Analysis, name: ElementName) -> Iterator[tuple[OperationMask, str]]:
     """An element's operations, in sets whose lines have the same further columns."""
-    place = Place(name)
+    places = analysis.graph.shallowest_places(name)
+    statuses = {place: _by_status(analysis, place) for place in places}
+    verdicts = {place: _by_verdict(analysis, place) for place in places}
+    allowed, denied, unset = (
+        union(statuses[place][status] for place in places) for status in ("allow", "deny", "unset")
+    )
+    has_several = allowed & denied | allowed & unset | denied & unset
+    for status in ("allow", "deny", "unset"):
+        listed: OperationMask = EMPTY
+        for verdict in ("yes", "maybe", "no"):
+            for place in places:
+                mask = statuses[place][status] & verdicts[place][verdict] & ~listed
+                listed |= mask
+                if alone := mask & ~has_several:
+                    yield alone, f"\t{status}\t{verdict}\n"
+                if among_several := mask & has_several:
+                    example = example_at(analysis, place)
+                    yield among_several, f"\t{status}\t{verdict}\t{example}\n"
+
+
+def _by_status(analysis: Analysis, place: Place) -> dict[str, OperationMask]:
     valid = analysis.graph.valid.get(place, EMPTY)
     allowed = analysis.allowed.get(place, EMPTY)
     denied = analysis.denied.get(place, EMPTY)
+    return {"allow": allowed, "deny": denied, "unset": valid & ~(allowed | denied)}
+
+
+def _by_verdict(analysis: Analysis, place: Place) -> dict[str, OperationMask]:
     yes = analysis.achieved.get(place, EMPTY)
     maybe = analysis.possible.get(place, EMPTY)
-    statuses = {"allow": allowed, "deny": denied, "unset": valid & ~(allowed | denied)}
-    verdicts = {"yes": yes, "maybe": maybe, "no": valid & ~(yes | maybe)}
-    for status, with_status in statuses.items():
-        for verdict, with_verdict in verdicts.items():
-            if mask := with_status & with_verdict:
-                yield mask, f"\t{status}\t{verdict}\n"
+    return {"yes": yes, "maybe": maybe, "no": ~(yes | maybe)}

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from xaclint.analysis.goals import ends
 from xaclint.analysis.route_index import Example
+from xaclint.analysis.routes import Detour
 from xaclint.operations.grid import NO_CHILD, NO_CHILD_SIGN, Pair
 from xaclint.operations.type_graph import TypeGraph
 
@@ -43,12 +44,13 @@ def _schema_picture(drawn: "DiGraph") -> Picture:
         title += f" ({len(drawn)} of {drawn.graph['element_count']} elements shown)"
     boxes = {}
     for name, node in drawn.nodes.items():
+        mark = f"(- at {node['marked_at']})" if "marked_at" in node else "(-)"
         if not node["marked"]:
             boxes[name] = Box(f"{name} (+)")
         elif node["findings"]:
-            boxes[name] = Box(f"{name} (-) ⊥", "leaking")
+            boxes[name] = Box(f"{name} {mark} ⊥", "leaking")
         else:
-            boxes[name] = Box(f"{name} (-)", "marked")
+            boxes[name] = Box(f"{name} {mark}", "marked")
     arrows = []
     for parent, child in sorted(drawn.edges, key=lambda edge: drawn.edges[edge]["order"]):
         if drawn.edges[parent, child]["rebuilt"]:
@@ -91,6 +93,8 @@ def _child_box(name: str, *, marked: bool) -> Box:
 
 def route_picture(graph: TypeGraph, example: Example) -> Picture:
     route = example.route
+    if isinstance(route, Detour):
+        return _detour_picture(example)
     parent = graph.types[route.parent]
     boxes = {}
     for vertex in (vertex for pair in route.steps for vertex in pair):
@@ -106,6 +110,19 @@ def route_picture(graph: TypeGraph, example: Example) -> Picture:
     else:
         arrows.append(_arrow(ends(route.goal), "denied", "denied"))
     return Picture(f"steps in {parent.name}", boxes, arrows)
+
+
+def _detour_picture(example: Example) -> Picture:
+    """The documents in a row, with the denied step as the short cut from the first to the last."""
+    last = len(example.steps)
+    boxes = {str(number): Box(f"after step {number}") for number in range(last + 1)}
+    boxes["0"] = Box("before", "marked")
+    boxes[str(last)] = Box("after", "leaking")
+    arrows = []
+    for number, step in enumerate(example.steps, 1):
+        arrows.append(Arrow(str(number - 1), str(number), f"step {number}: {step}", "route"))
+    arrows.append(Arrow("0", str(last), f"denied: {example.step}", "denied"))
+    return Picture("a detour through another place", boxes, arrows)
 
 
 def _arrow(pair: Pair, label: str, look: ArrowLook) -> Arrow:

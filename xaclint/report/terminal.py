@@ -42,8 +42,8 @@ def _with_fix(finding: Finding) -> Diagnostic:
     bypass, checked = finding.bypass, finding.checked
     if not (bypass and checked and checked.suggestion):
         return diagnostic
-    graph, route = checked.analysis.graph, bypass.example.route
-    steps = dict.fromkeys(map(graph.types[route.parent].step, route.steps))
+    graph = checked.analysis.graph
+    steps = dict.fromkeys(bypass.example.steps)
     withdrawn = [step for step in steps if graph.holds(checked.suggestion.withdrawn, step)]
     if not withdrawn:
         return diagnostic

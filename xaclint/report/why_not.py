@@ -1,6 +1,6 @@
 """Why `explain` has no attack to show."""
 
-from xaclint.analysis.routes import Route
+from xaclint.analysis.route_index import Example
 from xaclint.attack.explanation import Explanation
 from xaclint.files.wording import join, suggest
 from xaclint.operations.operation import Operation
@@ -10,13 +10,13 @@ from xaclint.policy.reasons import declared, why_invalid
 
 def why_not(explanation: Explanation) -> str | None:
     """The reason for a verdict other than `yes`."""
-    graph = explanation.permissions.graph
+    graph = explanation.permissions.places.base
     if explanation.ruling is None:
         return _why_invalid(graph, explanation.operation)
-    if explanation.doubtful_route:
-        return _why_in_doubt(graph, explanation.doubtful_route)
+    if explanation.doubt:
+        return _why_in_doubt(explanation.doubt)
     if explanation.verdict == "no":
-        return _why_out_of_reach(explanation.operation)
+        return _why_out_of_reach(explanation)
     return None
 
 
@@ -33,18 +33,22 @@ def _why_invalid(graph: TypeGraph, operation: Operation) -> str:
     return why_invalid(graph, operation.verb, *fields).text
 
 
-def _why_in_doubt(graph: TypeGraph, route: Route) -> str:
-    parent = graph.types[route.parent]
-    steps = ", then ".join(f"`{parent.step(pair)}`" for pair in route.steps)
+def _why_in_doubt(doubt: Example) -> str:
+    parent = doubt.steps[-1].place
+    steps = ", then ".join(f"`{step}`" for step in doubt.steps)
     return (
         f"the steps {steps} might achieve it; for the content model of `{parent.name}` "
         "no document was found on which they do, and no proof that none exists"
     )
 
 
-def _why_out_of_reach(operation: Operation) -> str:
+def _why_out_of_reach(explanation: Explanation) -> str:
+    operation = explanation.operation
     element = operation.element
     reasons = ["it is not allowed"]
+    if explanation.at:
+        reasons = [f"it is not allowed at `{explanation.at}`"]
+        reasons.append("no attribute can be changed, and changed back, so that it is")
     if operation.changes_children:
         reasons.append(f"no allowed steps on the children of a valid `{element}` add up to it")
     reasons.append(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from xaclint.attack.build import Attack
+from xaclint.attack.model import Attack
 from xaclint.attack.namespaces import XML, used_prefixes
 from xaclint.attack.tree import Instance, Update, serialize
 from xaclint.policy.permissions import Permissions
@@ -72,15 +72,18 @@ class _Writer:
             if update.position < len(line[-1].children):
                 return f"insert node {child} before {target}/*[{update.position + 1}]"
             return f"insert node {child} as last into {target}"
-        ((name, value),) = (update.attributes or {}).items()
+        name = update.written_attribute(root)
+        (value,) = (update.attributes or {}).values()
         if name.partition(":")[0] == "xmlns":
             # XQuery Update cannot change a namespace declaration in place.
             changed = update.apply(root).line(update.address)[-1]
             return f"replace node {target} with parse-xml({_string(serialize(changed, scope))})/*"
+        old = f'{target}/@*[name() = "{name}"]'
+        if value is None:
+            return f"delete nodes {old}"
         prefix = name.rpartition(":")[0]
         uri = XML if prefix == "xml" else scope.get(f"xmlns:{prefix}", "")
         attribute = f"attribute {{ QName({_string(uri)}, '{name}') }} {{ {_string(value)} }}"
-        old = f'{target}/@*[name() = "{name}"]'
         return f"delete nodes {old}, insert node {attribute} into {target}"
 
 

@@ -1,0 +1,55 @@
+"""Places as people see them: by the path of an example."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from xaclint.operations.names import Place
+from xaclint.operations.type_graph import ElementType
+from xaclint.policy.facts import DOCUMENT, Facts
+from xaclint.policy.joint import overlaps
+from xaclint.policy.model import Policy, Rule, Word
+from xaclint.policy.paths import ElementPath, Label, PathStep, Test
+from xaclint.policy.places import Places
+from xaclint.policy.scopes import Scopes
+
+
+def example_path(
+    places: Places, line: Sequence[ElementType], rule: Rule | None = None
+) -> ElementPath:
+    """The path of a line of descent from a root, with the tests that one rule, or any, goes by."""
+    deciding = places.scopes.needs(rule) if rule else places.scopes.rule_facts
+    facts = [DOCUMENT, *(places.facts[each.place.context] for each in line)]
+    steps = []
+    for element_type, (parent, own) in zip(line, pairwise(facts), strict=True):
+        tests = _deciding_tests(places, element_type, parent, own, deciding)
+        steps.append(PathStep(element_type.name, tests, direct=True))
+    return ElementPath(tuple(steps))
+
+
+def _deciding_tests(
+    places: Places, element_type: ElementType, parent: Facts, own: Facts, deciding: Facts
+) -> tuple[Test, ...]:
+    """Few tests that an element of this type passes, and that put it in its place."""
+    fitting: list[Label] = []
+    others: list[Label] = []
+    for label in places.labels.of(element_type.element):
+        facts = places.after(parent, element_type.name, label)
+        if facts == own:
+            fitting.append(label)
+        elif (facts ^ own) & deciding:
+            others.append(label)
+    comparisons = sorted(places.scopes.automaton.comparisons(element_type.name))
+    tests = [Test(each, negated=each not in fitting[0]) for each in comparisons]
+    # The negated tests are tried for dropping first, since they are harder to read.
+    for test in sorted(tests, key=lambda test: not test.negated):
+        fewer = [each for each in tests if each != test]
+        if not any(all(each.holds(label) for each in fewer) for label in others):
+            tests = fewer
+    return tuple(tests)
+
+
+def places_at(places: Places, policy: Policy, word: Word) -> set[Place]:
+    """The places that hold an element which matches a path. It need not be one of the policy's."""
+    asking = policy._replace(allow=(Rule("all", (word,), word.span),), deny=())
+    probe = Places(places.base, Scopes(asking))
+    return {each.first for each in overlaps(places, probe) if probe.matches(word, each.second)}

@@ -1,0 +1,147 @@
+"""The values of an element's attributes, as far as a policy's tests tell them apart."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import product
+from math import prod
+from typing import NamedTuple
+
+from xaclint.files import limits
+from xaclint.operations.budget import BudgetSpentError
+from xaclint.policy.globs import glob_matches
+from xaclint.policy.paths import Comparison, Label
+from xaclint.schema.domains import may_have, normalized, other_values
+from xaclint.schema.model import Attribute, Element
+
+NO_LABEL: Label = frozenset()
+
+
+class Choice(NamedTuple):
+    """A class of values of one attribute, on all of which the same comparisons hold."""
+
+    holds: Label
+    values: tuple[str | None, ...]
+    """One of them, or two if the class has more than one. None stands for leaving it out."""
+
+
+class TestedAttribute(NamedTuple):
+    attribute: Attribute
+    choices: tuple[Choice, ...]
+    """The first is what the attribute has when nothing is written, if it may be left out."""
+
+
+Setting = tuple[Choice, ...]
+"""A choice for each of an element's tested attributes."""
+
+
+def label_of(setting: Setting) -> Label:
+    return NO_LABEL.union(*(choice.holds for choice in setting))
+
+
+def fits(pattern: str, attribute: str) -> bool:
+    """Whether a test's name or glob is about an attribute."""
+    # To XPath a namespace declaration is no attribute, so `@*` does not find one.
+    if attribute.partition(":")[0] == "xmlns" and not pattern.startswith("xmlns"):
+        return False
+    return glob_matches(pattern, attribute)
+
+
+class Labels:
+    """`comparisons` gives those that paths make on the elements of a name."""
+
+    def __init__(self, comparisons: Callable[[str], Collection[Comparison]]):
+        self._comparisons = comparisons
+        self._tested: dict[str, tuple[TestedAttribute, ...]] = {}
+        self._labels: dict[str, list[Label]] = {}
+
+    def tested(self, element: Element) -> tuple[TestedAttribute, ...]:
+        if element.key not in self._tested:
+            self._tested[element.key] = tuple(_tested(element, self._comparisons(element.name)))
+        return self._tested[element.key]
+
+    def of(self, element: Element) -> list[Label]:
+        """Every label that an element of this type can have, the plainest first."""
+        if element.key not in self._labels:
+            self._labels[element.key] = list(map(label_of, self.settings(element)))
+        return self._labels[element.key]
+
+    def settings(self, element: Element, varied: Collection[int] = ()) -> list[Setting]:
+        """Each combination of choices for the `varied` attributes, which are given by their index.
+
+        Each comes with one setting of the others for each label that those can give. Raises
+        `BudgetSpentError` past the limit.
+        """
+        tested = self.tested(element)
+        others = _one_for_each_label(tested, varied)
+        _check_count(len(others) * prod(len(tested[index].choices) for index in varied))
+        settings: list[Setting] = []
+        for other in others:
+            options: list[Iterable[Choice]] = [[choice] for choice in other]
+            for index in varied:
+                options[index] = tested[index].choices
+            settings += product(*options)
+        return settings
+
+
+def _one_for_each_label(
+    tested: tuple[TestedAttribute, ...], skipped: Collection[int]
+) -> Collection[Setting]:
+    """A comparison holds if it holds on any attribute, so labels can be built up one at a time."""
+    found: dict[Label, Setting] = {NO_LABEL: ()}
+    for index, each in enumerate(tested):
+        longer: dict[Label, Setting] = {}
+        for label, setting in found.items():
+            if index in skipped:
+                longer[label] = (*setting, each.choices[0])
+                continue
+            for choice in each.choices:
+                longer.setdefault(label | choice.holds, (*setting, choice))
+        found = longer
+        _check_count(len(found))
+    return found.values()
+
+
+def _check_count(settings: int) -> None:
+    if settings > limits.ELEMENT_SETTINGS:
+        limit = f"{limits.ELEMENT_SETTINGS:,} combinations of tested attributes on one element"
+        raise BudgetSpentError(limit)
+
+
+def _tested(element: Element, comparisons: Collection[Comparison]) -> Iterator[TestedAttribute]:
+    if not comparisons:
+        return
+    for attribute in element.attributes:
+        own = sorted(each for each in comparisons if fits(each.attribute, attribute.name))
+        if own:
+            yield TestedAttribute(attribute, _choices(attribute, own))
+
+
+def _choices(attribute: Attribute, comparisons: list[Comparison]) -> tuple[Choice, ...]:
+    classes: dict[Label, list[str | None]] = {}
+    for value in _telling_values(attribute, comparisons):
+        holds = frozenset(each for each in comparisons if _holds(each, attribute, value))
+        classes.setdefault(holds, []).append(value)
+    return tuple(Choice(holds, tuple(values[:2])) for holds, values in classes.items())
+
+
+def _telling_values(attribute: Attribute, comparisons: list[Comparison]) -> list[str | None]:
+    """Values that show every class. A value too many could cause an alarm, but never a pass."""
+    values: list[str | None] = []
+    if attribute.default is not None:
+        values.append(normalized(attribute, attribute.default))
+        if attribute.fixed:
+            return values
+    elif not attribute.required:
+        values.append(None)
+    spelled = [normalized(attribute, each.value) for each in comparisons if each.operator]
+    values += other_values(attribute, {*spelled, *filter(None, values)})
+    values += [value for value in spelled if may_have(attribute, value)]
+    return list(dict.fromkeys(values))
+
+
+def _holds(comparison: Comparison, attribute: Attribute, value: str | None) -> bool:
+    if value is None:
+        return False
+    if not comparison.operator:
+        return True
+    is_equal = value == normalized(attribute, comparison.value)
+    return is_equal == (comparison.operator == "=")
