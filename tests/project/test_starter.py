@@ -61,3 +61,52 @@ def test_an_unknown_root_is_refused():
     result = run("init", FIXTURES / "conference/schema.dtd", "--root", "papr")
     assert result.code == 2
     assert "did you mean `paper`?" in result.err
+
+
+def xsd(name, body, namespace="urn:main"):
+    head = f'xmlns:xs="http://www.w3.org/2001/XMLSchema" targetNamespace="{namespace}"'
+    prefixes = 'xmlns:m="urn:main" xmlns:o="urn:other"'
+    return write(name, f"<xs:schema {head} {prefixes}>{body}</xs:schema>")
+
+
+def holder(name, *parts):
+    model = f'<xs:sequence minOccurs="0">{"".join(parts)}</xs:sequence>'
+    return f'<xs:element name="{name}"><xs:complexType>{model}</xs:complexType></xs:element>'
+
+
+def fields(*names):
+    return "".join(f'<xs:element name="{name}" type="xs:string"/>' for name in names)
+
+
+def test_the_root_comes_from_the_file_that_was_named(here):
+    stamp = holder("stamp", fields("ink"), '<xs:any namespace="##other" processContents="lax"/>')
+    xsd("other.xsd", stamp + holder("album", '<xs:element ref="o:stamp"/>'), "urn:other")
+    imported = '<xs:import namespace="urn:other" schemaLocation="other.xsd"/>'
+    team = holder("team", '<xs:element ref="o:stamp"/>', '<xs:element ref="m:team"/>')
+    assert "\nroot: team " in assert_starts(xsd("s.xsd", imported + team))
+
+
+def test_a_wildcard_makes_no_element_a_root(here):
+    extra = holder("extra", '<xs:any processContents="lax"/>')
+    order = holder("order", fields("a", "b"), '<xs:element ref="m:extra"/>')
+    text = assert_starts(xsd("s.xsd", extra + order + '<xs:element name="untyped"/>'))
+    assert "\nroot: order " in text
+    assert "foreign" not in text
+    dtd = write("s.dtd", "<!ELEMENT extra ANY><!ELEMENT order (a, extra)><!ELEMENT a EMPTY>")
+    assert "\nroot: order " in assert_starts(dtd)
+
+
+def test_in_doubt_every_candidate_is_a_root(here):
+    request, reply = holder("request", fields("a", "b")), holder("reply", fields("c", "d", "e"))
+    schema = xsd("s.xsd", request + reply + fields("spare"))
+    assert "\nroot: [reply, request] " in assert_starts(schema)
+    assert "the root could be `reply` or `request`" in run("init", schema).err
+    chosen = run("init", schema, "--root", "request")
+    assert "\nroot: request " in chosen.out
+    assert chosen.err == ""
+
+
+def test_with_many_candidates_the_root_is_left_open(here):
+    text = assert_starts(xsd("s.xsd", "".join(holder(f"part{n}", fields("a")) for n in range(30))))
+    assert "\nroot:" not in text
+    assert "# The likeliest are part0, part1," in text

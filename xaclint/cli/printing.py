@@ -4,10 +4,11 @@ from argparse import Namespace
 
 from xaclint.cli.inputs import named_grammar, workspace
 from xaclint.cli.progress import progress
-from xaclint.cli.streams import emit
+from xaclint.cli.streams import emit, say
 from xaclint.files.diagnostics import InputError, UsageError
 from xaclint.files.source import display_path
-from xaclint.files.wording import suggest
+from xaclint.files.wording import quoted, suggest
+from xaclint.operations.grammar import Grammar
 from xaclint.project.checking import bypass_findings, check_for_element
 from xaclint.project.codes import CODES, document
 from xaclint.project.results import Checked
@@ -67,18 +68,31 @@ def normalize(options: Namespace) -> bool:
 
 
 def init(options: Namespace) -> bool:
-    from xaclint.project.starter import likely_root, starter
+    from xaclint.project.starter import starter
 
     grammar = named_grammar(options)
-    root, schema = options.root or likely_root(grammar, options.schema), options.schema
-    if root is None:
-        raise UsageError(f"`{schema}` declares no element that can occur")
-    if not grammar.graph([root]).roots:
-        hint = suggest(root, (grammar.names[key] for key in grammar.graph().roots))
-        raise UsageError(f"`{root}` cannot be the root of a document{hint}")
     catalogs = [display_path(path, options.working_folder) for path in options.catalog]
-    emit(starter(grammar.graph([root]), schema, root, catalogs))
+    with progress("looking for the root"):
+        roots = _roots(grammar, options)
+        text = starter(grammar.graph(roots), options.schema, roots, catalogs)
+    emit(text)
+    if len(roots) > 1:
+        doubt = f"note: the root could be {quoted(roots, 'or', most=5)}."
+        say([f"{doubt} The policy covers them all; --root chooses one."], options.color)
     return True
+
+
+def _roots(grammar: Grammar, options: Namespace) -> list[str]:
+    if not options.root:
+        from xaclint.project.roots import likely_roots
+
+        if roots := likely_roots(grammar, options.schema):
+            return roots
+        raise UsageError(f"`{options.schema}` declares no element that can occur")
+    if not grammar.graph([options.root]).roots:
+        hint = suggest(options.root, (grammar.names[key] for key in grammar.graph().roots))
+        raise UsageError(f"`{options.root}` cannot be the root of a document{hint}")
+    return [options.root]
 
 
 def rule(options: Namespace) -> bool:

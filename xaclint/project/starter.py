@@ -2,41 +2,25 @@
 
 import json
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
-from pathlib import PurePath
 
-from xaclint.operations.grammar import Grammar
-from xaclint.operations.names import Key
+from xaclint.files.wording import join
 from xaclint.operations.table import OperationTable
 from xaclint.operations.type_graph import TypeGraph
+from xaclint.schema.model import Element
+from xaclint.schema.stand_ins import FOREIGN_ATTRIBUTE
 
-_MOST_CANDIDATES = 100
-
-
-def likely_root(grammar: Grammar, reference: str) -> str | None:
-    """An element that holds much: best one in the schema's name, else one that little holds."""
-    graph = grammar.graph()
-    title = reference.lower()
-    if "//" not in title:
-        title = PurePath(title).stem
-
-    def rank(key: Key) -> tuple[int, int]:
-        name = graph.names[key].lower()
-        letters_in_title = len(name) if len(name) > 2 and name in title else 0
-        return -letters_in_title, len(set(graph.parents[key]) - {key})
-
-    candidates = sorted(graph.roots, key=rank)[:_MOST_CANDIDATES]
-    reach = {key: len(graph.below([key])) for key in candidates}
-    large = [key for key in candidates if 2 * reach[key] > max(reach.values())]
-    if not large:
-        return None
-    return graph.names[min(large, key=lambda key: (rank(key), -reach[key]))]
+_MOST_ROOTS = 8
+_MOST_SHOWN = 20
 
 
-def starter(graph: TypeGraph, schema: str, root: str, catalogs: Sequence[str]) -> str:
-    keys = sorted(graph.types, key=lambda key: graph.depth[key])
+def starter(graph: TypeGraph, schema: str, roots: Sequence[str], catalogs: Sequence[str]) -> str:
+    declared = (key for key, each in graph.types.items() if not each.element.admitted)
+    keys = sorted(declared, key=lambda key: graph.depth[key])
     tables = list(dict.fromkeys(graph.types[key].table for key in keys))
-    texts = [_scalar(table.name) for table in tables if table.valid & table.edit]
+    names = dict.fromkeys(graph.names[key] for key in keys if _has_text(graph.types[key].element))
+    texts = list(map(_scalar, names))
     allow = [f"  - {{edit: [{', '.join(texts[:3])}]}}"] if texts else []
     allow += list(_sets(tables))[:1]
     lines = [
@@ -44,7 +28,7 @@ def starter(graph: TypeGraph, schema: str, root: str, catalogs: Sequence[str]) -
         "xaclint: 1",
         f"schema: {_scalar(schema)}  # a path from this file, or a public id",
         *([f"catalog: [{', '.join(map(_scalar, catalogs))}]"] if catalogs else []),
-        f"root: {_scalar(root)}  # the top element of your documents",
+        *_root_lines(roots),
         "default: deny  # for whatever no rule mentions",
     ]
     if allow:
@@ -56,10 +40,36 @@ def starter(graph: TypeGraph, schema: str, root: str, catalogs: Sequence[str]) -
     return "\n".join(lines) + "\n"
 
 
+def _has_text(element: Element) -> bool:
+    return element.text is not None and element.text.editable and not element.text.tolerated
+
+
+def _root_lines(roots: Sequence[str]) -> list[str]:
+    """A wrong root would pass the policy for the wrong documents, so a doubt keeps every one."""
+    names = list(map(_scalar, roots))
+    if len(names) == 1:
+        return [f"root: {names[0]}  # the top element of your documents"]
+    if len(names) <= _MOST_ROOTS:
+        return [f"root: [{', '.join(names)}]  # keep those that stand at the top of your documents"]
+    shown = f"The likeliest are {join(names, most=_MOST_SHOWN)}."
+    return [
+        "# With no root, every global element counts as one. Name your documents' top element.",
+        *textwrap.wrap(
+            shown,
+            100,
+            initial_indent="# ",
+            subsequent_indent="# ",
+            break_on_hyphens=False,
+            break_long_words=False,
+        ),
+        "# root: NAME",
+    ]
+
+
 def _sets(tables: Sequence[OperationTable]) -> Iterator[str]:
     for table in tables:
         for name in table.attributes:
-            if not name.startswith(("xmlns", "xsi:")):
+            if not name.startswith(("xmlns", "xsi:", FOREIGN_ATTRIBUTE)):
                 yield f"  - {{set: {_scalar(name)}, in: {_scalar(table.name)}}}"
 
 

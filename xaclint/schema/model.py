@@ -142,6 +142,14 @@ class Element(NamedTuple):
     nilled: bool = False
 
 
+class Abstract(NamedTuple):
+    """A declared element that never occurs, since it or its type is abstract."""
+
+    local_name: str
+    substitutes: tuple[str, ...]
+    """The names that can stand in its place, as a policy spells them."""
+
+
 class Reference(NamedTuple):
     """Where an XSD's `schemaLocation` led."""
 
@@ -207,3 +215,6 @@ class Schema(NamedTuple):
     """For validators: how an XSD's files name one another."""
     openings: Openings | None = None
     assumptions: tuple[Assumption, ...] = ()
+    namespace: str | None = None
+    """The target namespace of an XSD's entry file, which is empty if it has none."""
+    abstract: tuple[Abstract, ...] = ()

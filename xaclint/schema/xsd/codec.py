@@ -5,6 +5,7 @@ from typing import Any
 from xaclint.files.diagnostics import warning
 from xaclint.files.source import Source, Span
 from xaclint.schema.model import (
+    Abstract,
     Assumption,
     Attribute,
     Bound,
@@ -64,6 +65,8 @@ def encode(schema: Schema) -> dict[str, Any]:
         "origins": dict(schema.origins),
         "assumptions": list(map(assumption, schema.assumptions)),
         "prefixes": schema.prefixes,
+        "namespace": schema.namespace,
+        "abstract": schema.abstract,
         "references": [[files[r.referrer], r.location, files[r.target]] for r in schema.references],
     }
 
@@ -118,6 +121,8 @@ def decode(data: dict[str, Any], sources: tuple[Source, ...]) -> Schema:
         elements={fields["key"]: element(fields) for fields in data["elements"]},
         productions={key: productions[number] for key, number in data["uses"].items()},
         origins=data["origins"],
+        namespace=data["namespace"],
+        abstract=tuple(map(Abstract._make, _frozen(data["abstract"]))),
         openings=data["openings"] and openings(data["openings"]),
         assumptions=tuple(assumption(*fields) for fields in data["assumptions"]),
         prefixes=tuple((prefix, namespace) for prefix, namespace in data["prefixes"]),

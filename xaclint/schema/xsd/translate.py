@@ -7,6 +7,7 @@ from xaclint.files.diagnostics import InputError, error
 from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source
 from xaclint.schema.model import (
+    Abstract,
     Assumption,
     Attribute,
     Element,
@@ -23,7 +24,7 @@ from xaclint.schema.xsd import caveats, particles
 from xaclint.schema.xsd.components import Components
 from xaclint.schema.xsd.links import Link
 from xaclint.schema.xsd.merge import MergedType, merge, type_keys
-from xaclint.schema.xsd.names import ANY_TYPE, Prefixes, namespace_of
+from xaclint.schema.xsd.names import ANY_TYPE, Prefixes, local_of, namespace_of
 from xaclint.schema.xsd.readings import Readings, read_all
 from xaclint.schema.xsd.variants import UNCOVERED_TYPES, Declarations, Variant
 
@@ -91,9 +92,19 @@ class _Translation:
             prefixes=self._prefixes.bindings(),
             references=tuple(dict.fromkeys(references)),
             openings=openings,
+            namespace=assembly.documents[0].namespace,
+            abstract=self._abstract(),
             assumptions=(*self._readings.unread, *self._untyped_content(elements)),
         )
         return specialise(schema, Spelled())
+
+    def _abstract(self) -> tuple[Abstract, ...]:
+        found = []
+        for name, members in self._declarations[0].abstract.items():
+            if name not in self._spelling:
+                spelled = (self._spelling[member] for member in members if member in self._spelling)
+                found.append(Abstract(local_of(name), tuple(spelled)))
+        return tuple(found)
 
     def _spelled(self, key: str, merged: MergedType, notes: Sequence[str]) -> Element:
         """The element under the names that a policy uses."""

@@ -65,6 +65,8 @@ class Declarations:
 
     def __init__(self, components: Components, prefixes: Prefixes, label: str):
         self.variants: dict[str, list[Variant]] = {}
+        self.abstract: dict[str, list[str]] = {}
+        """The names of the declarations with no variant, each with its substitutes."""
         self.unmodelled_types = 0
         """How many types `xsi:type` can give undeclared content, if they are too many to model."""
         self._components = components
@@ -81,7 +83,9 @@ class Declarations:
         self._inheritable_names: set[str] | None = None
         self._particles = self._count = self._untyped = 0
         for element in components.elements:
-            if not element.abstract:
+            if element.abstract:
+                self._note_abstract(element)
+            else:
                 self._leaf(element)
         self._add_pending()
         if any(wildcard.processing != "skip" for wildcard in self.wildcards.values()):
@@ -97,7 +101,13 @@ class Declarations:
     def _add_pending(self) -> None:
         for leaf, declaration in self._pending:
             self.variants[leaf] = self._variants(declaration)
+            if not self.variants[leaf]:
+                self._note_abstract(declaration)
         self._pending.clear()
+
+    def _note_abstract(self, declaration: Component) -> None:
+        substitutes = self._derivations.substitutes(declaration)
+        self.abstract[declaration.name] = [member.name for member in substitutes]
 
     @cached_property
     def _uncovered(self) -> list[Component]:
