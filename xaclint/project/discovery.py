@@ -7,12 +7,9 @@ from typing import NamedTuple
 
 from xaclint.files.catalog import NAMESPACE, read_catalog
 from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
-from xaclint.files.filesystem import real_path, work_tree
 from xaclint.policy.sniff import looks_like_policy
-from xaclint.project.listing import list_files
-from xaclint.project.workspace import OpenPolicy, OpenSchema, Workspace
+from xaclint.project.workspace import POLICY_ENDINGS, OpenPolicy, OpenSchema, Workspace
 
-_POLICY_ENDINGS = (".xac.yaml", ".xac.yml")
 _YAML = (".yaml", ".yml")
 _SCHEMAS = (".dtd", ".xsd")
 _MODULES = (".mod", ".ent")
@@ -47,12 +44,13 @@ def discover(
     progress: Callable[[str], None] = lambda _: None,
 ) -> Found:
     """Without `scanned_schemas`, a schema that a scan finds and no policy uses is passed over."""
+    real_path = workspace.files.real_path
     faults: list[Diagnostic] = []
     policy_paths: list[Path] = []
     others: dict[Path, bool] = {}
     scanned: dict[Path, _Files] = {}
     for path in workspace.paths:
-        if path.is_dir():
+        if workspace.files.is_folder(path):
             progress(f"looking for policies in {workspace.name_of(path)}")
             files = scanned[path] = _scan(workspace, path, faults)
             policy_paths += files.policies
@@ -98,15 +96,22 @@ def _is_xsd(path: Path) -> bool:
 
 
 def _scan(workspace: Workspace, folder: Path, faults: list[Diagnostic]) -> _Files:
+    from xaclint.project.listing import list_files
+
     files = _Files([], [])
     # A folder that the user names is wanted, even if the settings exclude it.
     heed_excludes = not workspace.is_excluded(folder)
-    for path in list_files(folder, workspace.access(folder), faults):
+    unseen: list[Diagnostic] = []
+    paths = list_files(folder, workspace.access(folder), unseen)
+    for fault in unseen:
+        if not (heed_excludes and workspace.is_excluded(fault.span.source.path)):
+            faults.append(fault)
+    for path in paths:
         name = path.name.lower()
         installed = not _INSTALLED.isdisjoint(set(path.parts) - set(folder.parts))
         if heed_excludes and workspace.is_excluded(path):
             continue
-        if name.endswith(_POLICY_ENDINGS):
+        if name.endswith(POLICY_ENDINGS):
             files.policies.append(path)
         elif name.endswith(_SCHEMAS) and not installed:
             files.schemas.append(path)
@@ -122,7 +127,7 @@ def _scan(workspace: Workspace, folder: Path, faults: list[Diagnostic]) -> _File
 
 def _is_named_policy(workspace: Workspace, path: Path) -> bool:
     name = path.name.lower()
-    if name.endswith(_POLICY_ENDINGS):
+    if name.endswith(POLICY_ENDINGS):
         return True
     try:
         return not name.endswith(_SCHEMAS) and looks_like_policy(
@@ -146,20 +151,28 @@ class _Project:
 
     @cached_property
     def files(self) -> _Files:
+        work_tree = self.workspace.files.work_tree
         folders = {work_tree(folder) or folder for folder in self.workspace.folders}
         working = self.workspace.working_folder
         if any(folder.is_relative_to(working) and not work_tree(folder) for folder in folders):
             folders.add(working)
         tops = [folder for folder in sorted(folders) if folders.isdisjoint(folder.parents)]
-        scans = [self.scanned.get(top) or _scan(self.workspace, top, []) for top in tops]
+        scans = [self.scanned.get(top) or self._scan(top) for top in tops]
         return _Files(
             [path for scan in scans for path in scan.policies],
             [path for scan in scans for path in scan.schemas],
         )
 
+    def _scan(self, top: Path) -> _Files:
+        faults: list[Diagnostic] = []
+        files = _scan(self.workspace, top, faults)
+        # A policy that could not be seen may use the schema. Other faults were not asked about.
+        self.faults += [fault for fault in faults if fault.code == "uncertain-scan"]
+        return files
+
     def policies_using(self, path: Path) -> list[OpenPolicy]:
         """A policy too broken to say what it uses counts when it mentions the file."""
-        real = real_path(path)
+        real = self.workspace.files.real_path(path)
         return [
             policy
             for policy in map(self.workspace.policy, self.files.policies)
@@ -171,7 +184,7 @@ class _Project:
         name = path.name.lower()
         if name.endswith(_SCHEMAS) or self._is_document(path):
             return [path]
-        real = real_path(path)
+        real = self.workspace.files.real_path(path)
         candidates = [each for each in self.files.schemas if self._is_worth_reading(each, path)]
         users = [each for each in candidates if real in self.workspace.schema(each).files]
         if users or name.endswith(_MODULES):
@@ -220,6 +233,7 @@ def _outermost(
     workspace: Workspace, loose: dict[Path, bool], progress: Callable[[str], None]
 ) -> list[Uncovered]:
     """Leaves out what is only a part of another schema, since parts rarely stand alone."""
+    real_path = workspace.files.real_path
     found: list[Uncovered] = []
     for path, named in sorted(loose.items(), key=lambda item: (not item[1], item[0])):
         if named or not any(real_path(path) in each.schema.files for each in found):

@@ -15,11 +15,11 @@ from xaclint.files.objects import LINK, SUBMODULE
 from xaclint.files.snapshot import Snapshot
 from xaclint.files.source import system_name
 from xaclint.policy.sniff import looks_like_policy
+from xaclint.project.workspace import POLICY_ENDINGS
 
 if TYPE_CHECKING:
     from pathspec import GitIgnoreSpec
 
-POLICY_ENDINGS = (".xac.yaml", ".xac.yml")
 _YAML = (".yaml", ".yml")
 _WANTED = (*_YAML, ".dtd", ".xsd")
 _LAST_LETTERS = {ending[-4:] for ending in _WANTED}

@@ -24,6 +24,8 @@ from xaclint.policy.spelled import grammar_for
 from xaclint.project.settings import Settings, read_settings
 from xaclint.schema.load import load_schema
 
+POLICY_ENDINGS = (".xac.yaml", ".xac.yml")
+
 
 def is_identifier(schema: str, working_folder: Path) -> bool:
     """Whether an argument is a public id or a URI, and not a path."""
