@@ -183,3 +183,25 @@ def test_a_file_that_is_invalid_once_its_conditional_parts_are_gone_is_refused()
     assert "schema-syntax" in refusal(
         f'<xs:simpleType name="T">{future}</xs:simpleType>', root=root
     )
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (
+            '<xs:simpleType name="T"><xs:list itemType="xs:int"/></xs:simpleType>',
+            '<xs:complexType name="T"/>',
+        ),
+        ('<xs:attribute name="x" fixed="1"/>', '<xs:attribute name="x"/>'),
+        (
+            '<xs:group name="G"><xs:all/></xs:group>',
+            f'<xs:group name="G">{sequence(text("a"))}</xs:group>',
+        ),
+        (
+            '<xs:attributeGroup name="A"/>',
+            '<xs:attributeGroup name="A"><xs:attribute name="x"/></xs:attributeGroup>',
+        ),
+    ],
+)
+def test_two_different_declarations_of_one_name_are_refused(first, second):
+    assert re.match(r"main\.xsd:3:1: schema-syntax .* twice", refusal(f"{first}\n{second}"))
