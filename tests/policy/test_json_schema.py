@@ -6,6 +6,7 @@ import pytest
 from jsonschema import Draft7Validator
 
 from tests.policy.support import read
+from xaclint.policy.never import GUARD_KEYS
 from xaclint.policy.reader import POLICY_KEYS
 from xaclint.policy.rules import RULE_KEYS
 
@@ -49,3 +50,11 @@ def test_which_keys_go_together(count):
         check_agreement({**HEAD, "allow": [rule]})
         check_agreement({**HEAD, "deny": [rule]})
         check_agreement({**HEAD, "allow": [{"all": "a", "except": [rule]}]})
+
+
+@pytest.mark.parametrize("key", [*GUARD_KEYS, "other"])
+def test_guard_values(key):
+    assert tuple(SCHEMA["definitions"]["guard"]["properties"]) == GUARD_KEYS
+    for value in VALUES:
+        check_agreement({**HEAD, "never": [{key: value}]})
+        check_agreement({**HEAD, "never": [{"add": "a", key: value}]})

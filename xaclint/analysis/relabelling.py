@@ -38,7 +38,7 @@ class Relabelling:
         self._setting_graph = cache(self._make_setting_graph)
         self.sets = self._allowed_sets()
         """The allowed `set`s of tested attributes."""
-        if self.sets:
+        if self.sets or (places.guards and places.scopes.automaton.has_tests):
             unfolding = Unfolding(places.base, self)
             self.graph = unfolding.graph
             self._standings = unfolding.states
@@ -79,7 +79,7 @@ class Relabelling:
         return self.places.context(state.facts)
 
     def standing(self, element_type: ElementType) -> Standing:
-        if self.sets:
+        if self._standings:
             return self._standings[element_type.key]
         facts = self.places.facts[element_type.place.context]
         return Standing(facts, frozenset([facts]))

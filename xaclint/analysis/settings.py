@@ -15,6 +15,46 @@ from xaclint.policy.places import Places
 SettingNumber = NewType("SettingNumber", int)
 
 
+class Change(NamedTuple):
+    """What one `set` of a tested attribute would make of an element, permitted or not."""
+
+    attribute: str
+    after: Facts
+    to_default: bool
+    """Whether it leaves the attribute as it is when nothing is written."""
+
+
+class Alteration(NamedTuple):
+    """An example of a change."""
+
+    before: Setting
+    value: str | None
+
+
+def changes_of(
+    places: Places, element_type: ElementType, parent: Facts
+) -> dict[Facts, dict[Change, Alteration]]:
+    """For each context that an element can have under a parent, the changes that lead from it."""
+    element, name = element_type.element, element_type.name
+    found: dict[Facts, dict[Change, Alteration]] = {}
+    for index, tested in enumerate(places.labels.tested(element)):
+        for before in places.labels.settings(element, [index]):
+            changes = found.setdefault(places.after(parent, name, label_of(before)), {})
+            for choice in tested.choices:
+                values = [value for value in choice.values if value != before[index].values[0]]
+                if not values:
+                    continue
+                label = label_of((*before[:index], choice, *before[index + 1 :]))
+                to_default = (
+                    values == [tested.choices[0].values[0]] and not tested.attribute.required
+                )
+                change = Change(
+                    tested.attribute.name, places.after(parent, name, label), to_default
+                )
+                changes.setdefault(change, Alteration(before, values[-1]))
+    return found
+
+
 class Standing(NamedTuple):
     """All that matters about where an element stands, when attributes may change."""
 
@@ -23,6 +63,8 @@ class Standing(NamedTuple):
     """The contexts that `set`s on it and its ancestors can bring it to, and back from."""
     sets: frozenset[str] = frozenset()
     """The tested attributes whose `set` can be achieved, in one step or in several."""
+    changes: frozenset[Change] = frozenset()
+    """Given only under guards, which decide by them what a changed copy can imitate."""
 
 
 ABOVE_THE_ROOT = Standing(DOCUMENT, frozenset([DOCUMENT]))
@@ -92,11 +134,10 @@ class SettingGraph:
 
     def permits(self, parent: Facts, flip: Flip) -> bool:
         facts = self.facts(parent, flip.before)
+        # Guards test no attribute of an ancestor that can be set, so only this element is asked.
+        if self._places.guards.stops_moving(facts, self.facts(parent, flip.after)):
+            return False
         return self._is_allowed(self._place(facts), self.tested[flip.attribute])
-
-    def twins(self, index: int) -> list[str]:
-        """The names of the attributes that are just like a varied one, its own among them."""
-        return self._twins[index]
 
     def _place(self, facts: Facts) -> Place:
         return Place(self._type.name, self._places.context(facts))
@@ -139,13 +180,21 @@ class SettingGraph:
         for component in set(self.components):
             cases = ((above, number) for above in parent.joined for number in members(component))
             joined[component] = frozenset(self.facts(*case) for case in cases)
+        changes = changes_of(self._places, self._type, parent.facts) if self._places.guards else {}
         standings = []
         for number in self._numbers.values():
             sets: set[str] = set()
             for flip in filter(self.is_achieved, self.flips_from(number)):
                 sets.update(self._twins[flip.attribute])
             facts = self.facts(parent.facts, number)
-            standings.append(Standing(facts, joined[self.components[number]], frozenset(sets)))
+            standings.append(
+                Standing(
+                    facts,
+                    joined[self.components[number]],
+                    frozenset(sets),
+                    frozenset(changes.get(facts, ())),
+                )
+            )
         return standings
 
     def is_achieved(self, flip: Flip) -> bool:

@@ -10,7 +10,7 @@ from xaclint.operations.expression import Expression
 from xaclint.operations.grid import NO_CHILD, Grid, Vertex, Vertices
 from xaclint.operations.memo import Memo
 from xaclint.operations.positions import LIST_MAY_END, STATE_LIMIT, PositionGraph, Positions
-from xaclint.operations.slots import START, Group, State, States, find_slots
+from xaclint.operations.slots import START, Group, State, States, fillers, maximal
 
 
 class SchemaBudget(NamedTuple):
@@ -54,7 +54,7 @@ class Automaton:
         """A child that can match two positions in the model at once, if there is one."""
         budget = automaton_budget()
         self._determinize(positions, budget)
-        self.slots = find_slots(self.moves, self.accepting, self.groups, budget)
+        self.slots = maximal(fillers(self.moves, self.accepting, self.groups, budget))
 
         if shared:
             shared.work.spend(limits.AUTOMATON_STEPS - budget.left)

@@ -5,8 +5,8 @@ inserts, deletes and replaces are the pairs within a slot.
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from typing import Generic, NewType
+from collections.abc import Container, Mapping, Sequence
+from typing import Generic, NamedTuple, NewType
 
 from xaclint.files import limits
 from xaclint.operations.bits import EMPTY, Mask, Member, count, lowest, members, only
@@ -23,10 +23,22 @@ Moves = Sequence[Mapping[Group, State]]
 START = State(0)
 
 
-def find_slots(
-    moves: Moves, accepting: States, groups: Sequence[Vertices], budget: Budget
-) -> tuple[Vertices, ...]:
-    """The slots of an automaton, widest first.
+class Surroundings(NamedTuple):
+    """A restriction on what may stand around a hole."""
+
+    groups: Container[Group]
+    states: Container[State]
+    """The states that lists of those groups lead to."""
+
+
+def fillers(
+    moves: Moves,
+    accepting: States,
+    groups: Sequence[Vertices],
+    budget: Budget,
+    around: Surroundings | None = None,
+) -> set[Vertices]:
+    """Sets of vertices that can stand in one hole `u _ v`. Each such set lies inside one of them.
 
     All that matters of `u` is the state that it leads to, and of `v` its *ending*: the set of
     states that accept it. So this goes backwards through the endings, and tries each state.
@@ -41,17 +53,20 @@ def find_slots(
             continue
         if endings.size > limits.AUTOMATON_STATES:
             raise BudgetSpentError(STATE_LIMIT)
-        fillers = dict.fromkeys(members(ending), ONLY_NO_CHILD)
+        by_state = dict.fromkeys(members(ending), ONLY_NO_CHILD)
         longer_endings: dict[Group, States] = {}
         for target in members(ending):
             budget.spend(len(incoming[target]) + 1)
             for state, group in incoming[target]:
-                fillers[state] = fillers.get(state, EMPTY) | groups[group]
+                by_state[state] = by_state.get(state, EMPTY) | groups[group]
                 longer_endings[group] = longer_endings.get(group, EMPTY) | only(state)
-        slots.update(fillers.values())
+        if around:
+            by_state = {state: each for state, each in by_state.items() if state in around.states}
+            longer_endings = {g: each for g, each in longer_endings.items() if g in around.groups}
+        slots.update(by_state.values())
         pending.extend(sorted(longer_endings.values(), key=count, reverse=True))
         budget.spend(endings.take_work())
-    return _maximal(slots)
+    return slots
 
 
 def _incoming(moves: Moves) -> list[list[tuple[State, Group]]]:
@@ -62,8 +77,8 @@ def _incoming(moves: Moves) -> list[list[tuple[State, Group]]]:
     return incoming
 
 
-def _maximal(slots: set[Vertices]) -> tuple[Vertices, ...]:
-    """The slots that lie inside no other, and that hold a pair."""
+def maximal(slots: set[Vertices]) -> tuple[Vertices, ...]:
+    """The slots: those of the sets that hold a pair and lie inside no other, widest first."""
     found = []
     seen: _Antichain[Vertex] = _Antichain()
     for slot in sorted(slots, key=lambda slot: (-slot.bit_count(), slot)):

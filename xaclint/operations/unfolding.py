@@ -1,6 +1,6 @@
 """A type graph in which each type is told apart by a state that is passed down from the root."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import chain
 from typing import Generic, Protocol, TypeVar
 
@@ -31,7 +31,8 @@ class Descent(Protocol[Down]):
 class Unfolding(Generic[Down]):
     """The reachable pairs of a type and a state. Raises `BudgetSpentError` past the limit."""
 
-    def __init__(self, base: TypeGraph, descent: Descent[Down]):
+    def __init__(self, base: TypeGraph, descent: Descent[Down], tops: Sequence[Key] = ()):
+        """Starts from the roots, unless other `tops` are given."""
         self.states: dict[Key, Down] = {}
         self._base = base
         self._descent = descent
@@ -41,7 +42,7 @@ class Unfolding(Generic[Down]):
         self._variants: dict[Down, _Variants] = {}
         self._children: dict[tuple[Down, int], tuple[Key, ...]] = {}
 
-        roots = self._unfold_all(descent.start, base.roots)
+        roots = self._unfold_all(descent.start, tops or base.roots)
         types = []
         for key, origin in self._found:
             state = self.states[key]

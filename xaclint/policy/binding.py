@@ -18,6 +18,10 @@ def bind(policy: Policy, grammar: Grammar) -> tuple[Permissions | None, list[Dia
     try:
         permissions = Permissions(policy, grammar, grammar.graph(roots))
         faults += lint_names(permissions)
+        if policy.never:
+            from xaclint.policy.lint_guards import lint_guards
+
+            faults += lint_guards(permissions)
         rule_faults = list(lint_rules(permissions))
     except BudgetSpentError as limit:
         return None, [*faults, too_many_places(policy, limit)]
@@ -33,7 +37,8 @@ def bind(policy: Policy, grammar: Grammar) -> tuple[Permissions | None, list[Dia
 def too_many_places(policy: Policy, limit: BudgetSpentError) -> Diagnostic:
     rules = sorted((*policy.allow, *policy.deny), key=lambda rule: rule.span.start)
     with_paths = [rule for rule in rules if rule.under or any(w.path for w in rule.subjects)]
-    span = policy.span_of(with_paths[-1] if with_paths else None)
+    spans = [rule.span for rule in with_paths] + [guard.span for guard in policy.never]
+    span = spans[-1] if spans else policy.schema.span
     note = (
         "help: each test, `//` or `under` that can hold beside the others doubles their number; "
         "join rules into one with a list, or start paths at the root"

@@ -50,6 +50,6 @@ def _deciding_tests(
 
 def places_at(places: Places, policy: Policy, word: Word) -> set[Place]:
     """The places that hold an element which matches a path. It need not be one of the policy's."""
-    asking = policy._replace(allow=(Rule("all", (word,), word.span),), deny=())
+    asking = policy._replace(allow=(Rule("all", (word,), word.span),), deny=(), never=())
     probe = Places(places.base, Scopes(asking))
     return {each.first for each in overlaps(places, probe) if probe.matches(word, each.second)}

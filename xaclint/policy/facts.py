@@ -78,6 +78,10 @@ class FactAutomaton:
         self._support[fact] = support
         return support
 
+    @property
+    def has_tests(self) -> bool:
+        return any(cause.step.tests for cause in self._causes)
+
     def after(self, parent: Facts, name: str, label: Label) -> Facts:
         """The facts of an element, from those of its parent."""
         facts = parent & self._inherited

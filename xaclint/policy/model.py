@@ -8,6 +8,9 @@ from xaclint.policy.paths import ElementPath, plain_path
 
 FORMAT = 1
 Verb = Literal["insert", "delete", "replace", "edit", "set", "all"]
+GuardVerb = Literal["add", "remove"]
+REPAIR_REASON = "Withdrawn because it opens a route around another deny rule."
+"""What a repair gives as the `reason` of a deny rule that it adds."""
 
 
 class Word(NamedTuple):
@@ -71,6 +74,25 @@ def _in_flow(word: Word) -> str:
     return f'"{text}"' if "[" in text else text
 
 
+class Guard(NamedTuple):
+    """An entry under `never`: no step may add, or remove, an element that matches."""
+
+    verb: GuardVerb
+    paths: tuple[Word, ...]
+    span: Span
+    under: tuple[Word, ...] = ()
+    exceptions: tuple[Word, ...] = ()
+    reason: str | None = None
+
+    @property
+    def words(self) -> tuple[Word, ...]:
+        return (*self.paths, *self.under, *self.exceptions)
+
+    @property
+    def summary(self) -> str:
+        return summarize({self.verb: self.paths, "under": self.under, "except": self.exceptions})
+
+
 class Ignore(NamedTuple):
     """One code of a `# xaclint: ignore[code, ...] why` comment."""
 
@@ -89,6 +111,7 @@ class Policy(NamedTuple):
     """`allow` or `deny`. None in a partial policy."""
     allow: tuple[Rule, ...] = ()
     deny: tuple[Rule, ...] = ()
+    never: tuple[Guard, ...] = ()
     ignores: tuple[Ignore, ...] = ()
 
     def span_of(self, rule: Rule | None) -> Span:

@@ -28,6 +28,7 @@ class Places:
         self.base = base
         """The schema's own types, with one place for each name."""
         self.scopes = scopes
+        self.guards = scopes.guards
         self.labels = Labels(scopes.automaton.comparisons)
         self.facts: list[Facts] = [EMPTY]
         """What holds in each context."""

@@ -7,12 +7,13 @@ from xaclint.files.source import Source
 from xaclint.files.wording import suggest
 from xaclint.policy.comments import IgnoreTarget, read_ignores
 from xaclint.policy.model import FORMAT, Policy, Word
+from xaclint.policy.never import read_guards
 from xaclint.policy.rules import read_rules
 from xaclint.policy.tree import Field, YamlNode, fields, parse
 from xaclint.policy.values import Fields, ValueReader, brief
 from xaclint.policy.yaml_errors import note_odd_spaces
 
-POLICY_KEYS = ("xaclint", "schema", "root", "catalog", "default", "allow", "deny")
+POLICY_KEYS = ("xaclint", "schema", "root", "catalog", "default", "allow", "deny", "never")
 _START_HELP = f"help: a policy starts with the lines `xaclint: {FORMAT}` and `schema: FILE`"
 _VERSION = re.compile(r"[0-9]{1,9}(\.[0-9]+)?")
 
@@ -61,9 +62,10 @@ def _policy(reader: ValueReader, root: YamlNode) -> Policy | None:
     default = _default(reader, found.get("default"))
     allow = read_rules(reader, found.get("allow"))
     deny = read_rules(reader, found.get("deny"))
+    never = read_guards(reader, found.get("never"))
     if schema is None:
         return None
-    return Policy(reader.source, schema, roots, catalogs, default, allow, deny)
+    return Policy(reader.source, schema, roots, catalogs, default, allow, deny, never)
 
 
 def _check_format(reader: ValueReader, root: YamlNode) -> bool:

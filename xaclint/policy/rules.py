@@ -53,7 +53,7 @@ def _rule(reader: ValueReader, list_key: YamlNode, node: YamlNode) -> Rule | Non
         if key in _KEYS_WITH_NAMES:
             names[key] = reader.names(field, paths=key in _KEYS_WITH_PATHS)
     exceptions = read_rules(reader, found.get("except"))
-    reason = _reason(reader, found.get("reason"))
+    reason = read_reason(reader, found.get("reason"))
     keep = _keep(reader, list_key, found.get("keep"))
     if verb is None or reader.fault_count > faults_before:
         return None
@@ -89,7 +89,7 @@ def _verb(reader: ValueReader, node: YamlNode, found: Fields, *, has_bad_key: bo
     return verb
 
 
-def _reason(reader: ValueReader, field: Field | None) -> str | None:
+def read_reason(reader: ValueReader, field: Field | None) -> str | None:
     if field is None:
         return None
     reason = reader.text(field.key, field.value, "text")

@@ -9,8 +9,9 @@ permission, so that a dozen blankets make a dozen contexts.
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from xaclint.operations.bits import EMPTY, EVERY, union
+from xaclint.operations.bits import EVERY, union
 from xaclint.policy.facts import Fact, FactAutomaton, Facts, at, under
+from xaclint.policy.guards import Guards
 from xaclint.policy.model import Policy, Rule
 
 
@@ -45,15 +46,16 @@ class Scopes:
         self.automaton = FactAutomaton()
         deny_facts = union(map(self.needs, policy.deny))
         self.rule_facts = deny_facts | union(map(self.needs, policy.allow))
+        self.guards = Guards(policy.never, self.automaton)
         self._blankets: list[_Blanket] = []
         # A finding that a comment accepts at a blanket must not take another rule's with it.
         with_ignores = {ignore.target for ignore in policy.ignores}
-        known: Facts = EMPTY
+        known = self.guards.needs
         for rule in filter(_is_blanket, policy.deny):
             if rule.span not in with_ignores:
                 known |= self.needs(rule)
                 self._blankets.append(_Blanket(self.bit(under_fact(rule)), known, allows=False))
-        known = deny_facts | union(self.needs(rule) for rule in policy.allow if rule.keep)
+        known |= deny_facts | union(self.needs(rule) for rule in policy.allow if rule.keep)
         for rule in filter(_is_blanket, policy.allow):
             known |= self.needs(rule)
             self._blankets.append(_Blanket(self.bit(under_fact(rule)), known, allows=True))

@@ -110,8 +110,8 @@ A role that may insert a `p` may insert one that already holds a `script`, even 
 `insert script` is denied. Likewise, deleting a section takes along children that may not be
 deleted on their own. Neither gives the same document as a denied step, so neither is a bypass.
 
-If that matters, withdraw the step, or have the system that applies updates inspect what they
-carry.""",
+If that matters, add the guard that the diagnostic gives, or withdraw the step. A rule that a
+repair has added is only a means to uphold another, and never gets this warning.""",
     ),
     Code(
         "policy-syntax",
@@ -147,6 +147,24 @@ declaration. Remove the rule or the name.""",
 `deny` wins over a broader `allow`. But when both sides name the very same operation, by the same
 path, with no glob and no field left out, one of them is a mistake. Remove it.""",
         acceptable=False,
+    ),
+    Code(
+        "unstable-guard",
+        "error",
+        "A guard tests an ancestor's attribute that the role can set.",
+        """\
+One `set` would then move all that is below the ancestor into the guard's reach, or out of it, and
+"consistent" could not be proved. Deny that `set` on every element of the ancestor's name. Or guard
+the ancestor itself: a test in the last step of `add` or `remove` is always stable.""",
+        acceptable=False,
+    ),
+    Code(
+        "blocked-allow",
+        "warning",
+        "An allow rule permits nothing, because guards stop all its steps.",
+        """\
+If every `paper` must hold a `decision`, then `{remove: decision}` stops every `delete paper`.
+Remove the rule, or guard only some alternatives, such as `accept` and `reject`.""",
     ),
     Code(
         "overridden-allow",
