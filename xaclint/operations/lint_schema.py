@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from xaclint.files.diagnostics import Diagnostic, warning
 from xaclint.files.wording import a, quoted, suggest
 from xaclint.operations.grammar import Grammar
+from xaclint.schema.instances import awaiting_substitutes
 
 
 def lint_schema(grammar: Grammar) -> list[Diagnostic]:
@@ -36,8 +37,10 @@ def _undeclared_children(grammar: Grammar) -> Iterator[Diagnostic]:
 
 
 def _without_instance(grammar: Grammar) -> Iterator[Diagnostic]:
+    extension_points = awaiting_substitutes(grammar.schema)
     for key, element in grammar.schema.elements.items():
-        if key not in grammar.names and not (element.admitted or element.nilled):
+        is_meant = element.admitted or element.nilled or key in extension_points
+        if key not in grammar.names and not is_meant:
             message = f"`{element.name}` has no finite instance, so it can never occur"
             note = "note: each way to fill it needs an undeclared child, or nests without end"
             yield warning("no-finite-instance", message, element.span, note)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from heapq import heapify, heappop, heappush
 
-from xaclint.schema.model import Element, Schema
+from xaclint.schema.model import Element, Production, Schema
 
 # Sizes can double with each type, and past this nothing depends on them.
 _CEILING = 1 << 60
@@ -39,3 +39,16 @@ def instance_costs(schema: Schema, own_cost: Callable[[Element], int]) -> dict[s
                 inside = cost if kind == "choice" else low * sum(costs[part] for part in parts)
                 heappush(heap, (min(own.get(user, 0) + inside, _CEILING), user))
     return costs
+
+
+def awaiting_substitutes(schema: Schema) -> set[str]:
+    """The types that lack an instance only because nothing can stand for an abstract child.
+
+    That is how an XSD leaves room for another to extend it. Such a child is a choice of nothing.
+    """
+    vacant = [key for key, each in schema.productions.items() if each == Production("choice")]
+    if not vacant:
+        return set()
+    filled = {**schema.productions, **dict.fromkeys(vacant, Production("empty"))}
+    extended = instance_costs(schema._replace(productions=filled), lambda _: 1)
+    return extended.keys() - instance_costs(schema, lambda _: 1).keys()
