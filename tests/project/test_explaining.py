@@ -54,8 +54,8 @@ def test_an_entity_that_is_not_declared(here):
 
 
 def test_a_broken_key(here):
-    xsd_case(key=KEY)
-    assert_not_called_valid(False, "Duplicate key")
+    xsd_case(key=KEY.replace('xpath="."', 'xpath="@absent"'))
+    assert_not_called_valid(False, "Not all fields of key")
 
 
 def test_an_assertion_that_only_a_step_breaks(here):

@@ -183,10 +183,14 @@ def test_an_assertion(here, test, valid):
     assert validator.validate("<r><a/></r>").valid is valid
 
 
-def test_a_declaration_for_another_version_does_not_count(here):
+def test_a_declaration_for_either_version_counts(here):
     root = 'xmlns:vc="http://www.w3.org/2007/XMLSchema-versioning"'
     validator = by_xsd(holding('<xs:attribute name="old" vc:maxVersion="1.1"/>'), root)
-    assert validator.validate('<r old=""/>').valid is False
+    assert validator.validate('<r old=""/>').valid is True
+    assert validator.validate('<r other=""/>').valid is False
+    assertion = '<xs:assert test="true()" vc:minVersion="1.1"/>'
+    validator = by_xsd(holding(f'<xs:attribute name="old" vc:maxVersion="1.1"/>{assertion}'), root)
+    assert validator.validate('<r old=""/>').valid is True
 
 
 def test_an_ambiguous_xsd_gives_no_wrong_verdict(here):

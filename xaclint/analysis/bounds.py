@@ -86,7 +86,7 @@ def _in_open_slot(grid: Grid, slot: Vertices, square: Pairs) -> Proved:
     proved = Proved(square)
     if has(slot, NO_CHILD):
         proved = proved._replace(reinserted=children)
-    if children.bit_count() > 1:
+    if children.bit_count() > 1 or children & grid.stand_ins:
         proved = proved._replace(cycled=children)
     return proved
 

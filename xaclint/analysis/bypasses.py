@@ -84,11 +84,12 @@ def _bypass(
 
 
 class _Opening(NamedTuple):
-    """Routes from one source whose first step one rule grants. The source itself is a rebuild."""
+    """Routes from one source whose first step one rule grants."""
 
     rule: Rule
     source: Vertex
     targets: Vertices
+    rebuilds: bool = False
 
 
 def _by_opening_rule(
@@ -143,7 +144,7 @@ def _openings(
 ) -> Iterator[_Opening]:
     for rebuild in goals.each_rebuild():
         rule = _first_grant(router, code, rebuild, grants).rule
-        yield _Opening(rule, rebuild.source, only(rebuild.source))
+        yield _Opening(rule, rebuild.source, only(rebuild.source), rebuilds=True)
     for source, targets in router.grid.filled_rows(goals.chains):
         while targets:
             target = lowest(targets)
@@ -170,7 +171,8 @@ def _goals_of(grid: Grid, openings: list[_Opening]) -> Goals:
     rows: list[Vertices] = [EMPTY] * grid.size
     rebuilds: Vertices = EMPTY
     for opening in openings:
-        itself = only(opening.source)
-        rebuilds |= opening.targets & itself
-        rows[opening.source] |= opening.targets & ~itself
+        if opening.rebuilds:
+            rebuilds |= opening.targets
+        else:
+            rows[opening.source] |= opening.targets
     return Goals(grid.pack(rows), rebuilds)

@@ -14,10 +14,11 @@ from typing import Literal
 from xaclint.analysis.goals import Goals, operations_reached
 from xaclint.analysis.parent import ParentAnalysis, bounded
 from xaclint.analysis.relabelling import Relabelling
-from xaclint.analysis.retyping import joint_doubts
+from xaclint.analysis.retyping import joint_doubts, misplaced_rebuilds
 from xaclint.operations.bits import EMPTY
 from xaclint.operations.names import Key
 from xaclint.operations.operation import Step
+from xaclint.operations.positional import positional_parents
 from xaclint.operations.sets import Operations, intersect, subtract, unite
 from xaclint.operations.table import OperationMask
 from xaclint.operations.type_graph import Distances
@@ -40,6 +41,7 @@ class Analysis:
         """For each type that has any, what it is granted only by way of another place."""
         self._bound_each_parent()
         self._settle_doubts()
+        self._doubt_positions()
         self._doubt_retyping()
 
         proved = {key: parent.proved.goals for key, parent in self.parents.items()}
@@ -112,6 +114,14 @@ class Analysis:
             return Goals()
         other_children = {child for child in element_type.children if child not in rewritable}
         return Goals(element_type.automaton.pairs, self.graph.child_vertices(key, other_children))
+
+    def _doubt_positions(self) -> None:
+        """Takes back the proof of a rebuild that may not reach the type with something denied."""
+        for key in positional_parents(self.graph):
+            parent = self.parents.get(key)
+            if parent and parent.proved.goals.rebuilds:
+                misplaced = misplaced_rebuilds(self.graph, key, parent.allowed, self.marked)
+                self.parents[key] = parent.doubting(misplaced)
 
     def _doubt_retyping(self) -> None:
         """Puts in doubt whatever steps under several types of one element might add up to."""

@@ -6,12 +6,12 @@ from typing import Literal, NamedTuple
 from xaclint.analysis import digraph
 from xaclint.analysis.abstraction import Precision, refute
 from xaclint.analysis.bounds import Proved
-from xaclint.analysis.goals import Goal, Goals, Rebuild, goals_of
+from xaclint.analysis.goals import Goal, Goals, Rebuild, goal_between, goals_of
 from xaclint.analysis.question import Question, Walk, pose, steps_on_cycles
 from xaclint.analysis.search import search
 from xaclint.analysis.twins import Twins
 from xaclint.operations.automaton import Automaton
-from xaclint.operations.bits import mask_of
+from xaclint.operations.bits import mask_of, only
 from xaclint.operations.budget import Budget, BudgetSpentError
 from xaclint.operations.grid import NO_CHILD, Grid, Pair, Pairs
 from xaclint.operations.memo import remembered
@@ -99,13 +99,18 @@ class _Decider:
     def __init__(self, automaton: Automaton, allowed: Pairs):
         self.work_left = ELEMENT_WORK
         self._automaton = automaton
-        rows = automaton.grid.rows(allowed)
+        # A step from a stand-in to itself changes no list. The bounds have proved all that it does.
+        rows = [
+            row & ~only(vertex) for vertex, row in digraph.numbered(automaton.grid.rows(allowed))
+        ]
         self._twins = Twins(automaton, rows)
         self._rows = digraph.restrict(rows, self._twins.representatives)
         self._allowed = list(digraph.edges(self._rows))
         self._answers: dict[Goal, Answer] = {}
 
     def answer(self, goal: Goal) -> Answer:
+        # To replace a stand-in with another of its names is to rebuild it.
+        goal = goal_between(goal.source, goal.target)
         representative = self._twins.representative(goal)
         if representative not in self._answers:
             self._answers[representative] = self._settle(representative)

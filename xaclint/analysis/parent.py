@@ -8,7 +8,7 @@ from xaclint.analysis.decide import decide
 from xaclint.analysis.goals import Goal, Goals
 from xaclint.analysis.question import Walk
 from xaclint.operations.automaton import Automaton
-from xaclint.operations.grid import Pairs
+from xaclint.operations.grid import Pairs, Vertices
 
 
 class ParentAnalysis(NamedTuple):
@@ -30,6 +30,13 @@ class ParentAnalysis(NamedTuple):
         decision = decide(self.automaton, self.allowed, doubts)
         proved = self.proved | decision.proved
         return self._replace(proved=proved, doubts=decision.undecided, walks=decision.walks)
+
+    def doubting(self, children: Vertices) -> "ParentAnalysis":
+        """Turns the rebuilds of these children from proved into doubtful."""
+        proved = self.proved
+        doubts = self.doubts | Goals(rebuilds=children & proved.goals.rebuilds)
+        proved = Proved(proved.pairs, proved.reinserted & ~children, proved.cycled & ~children)
+        return self._replace(proved=proved, doubts=doubts)
 
 
 def bounded(automaton: Automaton, allowed: Pairs) -> ParentAnalysis:

@@ -81,6 +81,9 @@ class Router:
             if is_within(both_ends, slot) and (path := self._path_in_slot(code, goal, slot)):
                 paths.append(path)
         shortest = min(paths, key=len)
+        # One step from a stand-in to itself changes its name, so it takes a second to come back.
+        if len(shortest) == 1 and isinstance(goal, Rebuild):
+            return (*shortest, *shortest)
         return tuple(shortest)
 
     def _guess(self, goal: Goal) -> list[Pair]:

@@ -1,17 +1,20 @@
 """Grows the smallest trees around the elements that an attack needs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from xaclint.attack.sizes import Holes, Sizes
-from xaclint.attack.tree import Instance, Update
+from xaclint.attack.positions import typed_hole
+from xaclint.attack.sizes import Child, Sizes
+from xaclint.attack.switching import common_list, find_switch, must_switch
+from xaclint.attack.tree import Instance, Markup, Update
 from xaclint.attack.values import first_text, second_text
 from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
+from xaclint.operations.bits import only
 from xaclint.operations.grid import NO_CHILD, Vertex
 from xaclint.operations.names import Key
 from xaclint.operations.operation import Step
-from xaclint.operations.type_graph import ElementType
+from xaclint.operations.positional import positional_children
 from xaclint.schema.model import Element
 
 
@@ -29,14 +32,20 @@ class Wrapped(NamedTuple):
 
 
 class Grower:
-    """`id_holes` names the holes, by their order of growth, that get a sibling with an ID."""
+    """`id_holes` names the holes, by their order of growth, that get a sibling with an ID.
 
-    def __init__(self, sizes: Sizes, id_holes: Sequence[int] = ()):
+    An element whose local name is among `keyed` serves as such a sibling too.
+    """
+
+    def __init__(self, sizes: Sizes, id_holes: Sequence[int] = (), keyed: Container[str] = ()):
         self.sizes = sizes
         self.graph = sizes.graph
         self.hole_count = 0
         self._id_holes = id_holes
+        self._keyed = keyed
         self._element_count = 0
+        self._fillings: dict[Markup, Mapping[Vertex, Key]] = {}
+        """For a parent in which position decides, the types that children have in its hole."""
 
     def bare(self, key: Key) -> Instance:
         """An element with no children yet."""
@@ -56,21 +65,26 @@ class Grower:
     def smallest(self, key: Key) -> Instance:
         instances = [self.bare(key)]
         for instance in instances:
-            (children,) = self.sizes.fill(instance.type.key, ())
-            instance.children = [self.bare(child.key) for child in children]
+            key = instance.type.key
+            typed = typed_hole(self.sizes, key, [NO_CHILD], None)
+            runs = typed.runs if typed else self.sizes.fill(key, ())
+            instance.children = [self.bare(child.key) for run in runs for child in run]
             instances.extend(instance.children)
         return instances[0]
 
-    def child(self, parent: Key, vertex: Vertex) -> Instance | None:
+    def child(self, parent: Instance, vertex: Vertex) -> Instance | None:
+        """The smallest child with this name for the parent's hole."""
         if vertex == NO_CHILD:
             return None
-        return self.smallest(self.sizes.child(parent, vertex))
+        key = self._fillings.get(parent.markup, {}).get(vertex)
+        return self.smallest(key or self.sizes.child(parent.type.key, vertex))
 
     def wrap(self, line: Sequence[Key], instance: Instance) -> Wrapped:
         """Puts an element at the end of a line of descent."""
         positions = []
         for key in reversed(line[:-1]):
-            parent, position = self.hole(key, [self.graph.vertex(key, instance.type.key)])
+            wanted = instance.type.key
+            parent, position = self.hole(key, [self.graph.vertex(key, wanted)], wanted)
             parent.children.insert(position, instance)
             positions.append(position)
             instance = parent
@@ -83,24 +97,30 @@ class Grower:
         subject, position = self.hole(key, pair or [NO_CHILD])
         if pair:
             source, target = pair
-            if old := self.child(key, source):
+            if old := self.child(subject, source):
                 subject.children.insert(position, old)
-            return subject, Update(step, (), position, self.child(key, target))
+            return subject, Update(step, (), position, self.child(subject, target))
         text = subject.element.text
         if operation.verb == "edit" and text:
             subject.text = first_text(text, for_edit=True)
             return subject, Update(step, (), text=second_text(text))
-        return subject, Update(step, (), attributes=self._retyping(subject, operation.name))
+        return subject, Update(step, (), attributes=self._switching(subject, operation.name))
 
-    def hole(self, key: Key, vertices: Sequence[Vertex]) -> Hole:
-        """An element with a hole that takes any of these vertices."""
+    def hole(self, key: Key, vertices: Sequence[Vertex], wanted: Key | None = None) -> Hole:
+        """An element with a hole that takes any of these vertices, one of them as type `wanted`."""
         ids_wanted = self._id_holes.count(self.hole_count)
         self.hole_count += 1
         own = tuple(sorted(set(vertices)))
         for sibling_count in range(ids_wanted, 0, -1):
             if hole := self._hole_among_ids(key, own, sibling_count, ids_wanted - sibling_count):
                 return hole
-        return self._around(key, (own,), 0, [])
+        if typed := typed_hole(self.sizes, key, own, wanted):
+            hole = self._around(key, typed.runs, 0, [])
+            self._fillings[hole.parent.markup] = typed.fillings
+            return hole
+        hole = self._around(key, self.sizes.fill(key, (own,)), 0, [])
+        self._fit_any_position(hole.parent)
+        return hole
 
     def _hole_among_ids(
         self, key: Key, own: tuple[Vertex, ...], sibling_count: int, ids_left: int
@@ -113,17 +133,19 @@ class Grower:
                 if not self.sizes.fill(key, holes):
                     continue
                 # What does not fit here may fit beside the ID inside the sibling.
-                inner = Grower(self.sizes, [0] * ids_left)
+                inner = Grower(self.sizes, [0] * ids_left, self._keyed)
                 bearers = (self.smallest(line[-1]) for _ in range(sibling_count))
                 siblings = [inner.wrap(line, bearer).top for bearer in bearers]
-                return self._around(key, holes, before, siblings)
+                return self._around(key, self.sizes.fill(key, holes), before, siblings)
         return None
 
-    def _around(self, key: Key, holes: Holes, own: int, siblings: list[Instance]) -> Hole:
+    def _around(
+        self, key: Key, runs: list[list[Child]], own: int, siblings: list[Instance]
+    ) -> Hole:
         """An element with hole number `own` left open, and the siblings in its other holes."""
         parent = self.bare(key)
         position = 0
-        for number, run in enumerate(self.sizes.fill(key, holes)):
+        for number, run in enumerate(runs):
             parent.children += [self.smallest(child.key) for child in run]
             if number == own:
                 position = len(parent.children)
@@ -133,47 +155,47 @@ class Grower:
 
     def _lines_to_ids(self, key: Key) -> Iterator[list[Key]]:
         """For each child that can hold an ID, nearest first, the way down to it."""
-        bearers = [each.key for each in self.graph.types.values() if _has_id(each.element)]
+        bearers = [each.key for each in self.graph.types.values() if self._is_target(each.element)]
         above = self.graph.above(bearers)
         children = [child for child in self.graph.children[key] if child in above]
         for child in sorted(children, key=lambda child: (above[child], child)):
             yield self.graph.descent(child, above)
 
-    def _retyping(self, subject: Instance, name: str) -> dict[str, str | None]:
-        """Where the attribute names the element's type, the name of another that fits as well."""
-        attribute = next(each for each in subject.element.attributes if each.name == name)
-        if not (attribute.effect == "retypes" and attribute.required):
+    def _is_target(self, element: Element) -> bool:
+        """Whether a reference can name it."""
+        if element.name.rpartition(":")[2] in self._keyed:
+            return True
+        if element.text and element.text.values.kind == "id":
+            return True
+        return any(attribute.values.kind == "id" for attribute in element.attributes)
+
+    def _switching(self, subject: Instance, name: str) -> dict[str, str | None]:
+        """Where the attribute chooses the element's type, a value for another that fits as well."""
+        if not must_switch(subject.element, name):
             return {}
-        for other in self.graph.types_named(subject.type.name):
-            samples = [a.values.samples for a in other.element.attributes if a.name == name]
-            if any(samples) and _also_fits(subject, other):
-                return {name: samples[0][0]}
-        message = (
-            f"no `{subject.type.name}` was found that is valid under two values of `{name}`, "
-            "so there is no example"
-        )
-        raise InputError(error("not-modelled", message, subject.element.span))
+        switch = find_switch(self.graph, subject.type, name)
+        if switch is None:
+            message = (
+                f"no `{subject.type.name}` was found that is valid under two values of `{name}`, "
+                "so there is no example"
+            )
+            raise InputError(error("not-modelled", message, subject.element.span))
+        self._give_children(subject, switch.children)
+        return {name: switch.value}
 
+    def _give_children(self, parent: Instance, vertices: Sequence[Vertex]) -> None:
+        keys = [self.sizes.child(parent.type.key, vertex) for vertex in vertices]
+        parent.children = list(map(self.smallest, keys))
 
-def _has_id(element: Element) -> bool:
-    return any(attribute.values.kind == "id" for attribute in element.attributes)
-
-
-def _also_fits(subject: Instance, other: ElementType) -> bool:
-    """Whether an element would be valid under another type that it may be given."""
-    own = subject.type
-    if other.element is own.element or other.element.family != own.element.family:
-        return False
-    if _demands(other.element) != _demands(own.element):
-        return False
-    if any(child.type.key not in other.children for child in subject.children):
-        return False
-    return other.automaton.accepts(own.grid.vertex[child.type.name] for child in subject.children)
-
-
-def _demands(element: Element) -> tuple[object, ...]:
-    """The attributes and the text that an element must have."""
-    attributes = {(a.name, a.values) for a in element.attributes if a.required and not a.effect}
-    if element.text and element.text.required:
-        return attributes, element.text
-    return attributes, None
+    def _fit_any_position(self, parent: Instance) -> None:
+        """Gives each child content that fits all its types, since a step may move it among them."""
+        key = parent.type.key
+        positional = positional_children(self.graph, key)
+        if not positional:
+            return
+        for child in parent.children:
+            name = positional & only(self.graph.vertex(key, child.type.key))
+            types = [self.graph.types[each] for each in self.graph.child_keys(key, name)]
+            types = [each for each in types if not (each.element.nilled or each.element.selection)]
+            if types and (vertices := common_list(self.graph, [child.type, *types])) is not None:
+                self._give_children(child, vertices)

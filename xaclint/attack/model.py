@@ -19,7 +19,7 @@ class Attack(NamedTuple):
     steps: Sequence[Update]
     """Allowed steps with the same result."""
     ids_hold: bool = True
-    """Whether every ID is unique and every IDREF has a target. The analysis models neither."""
+    """Whether every ID and key is unique and every reference has a target. None is analysed."""
 
     @property
     def after(self) -> Instance:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from xaclint.attack.tree import Instance, Markup
-from xaclint.schema.model import Schema
+from xaclint.schema.model import Attribute, Schema
 
 XML = "http://www.w3.org/XML/1998/namespace"
 
@@ -69,7 +69,7 @@ def _qualify(documents: Sequence[Instance], schema: Schema) -> None:
     for instance in instances:
         element = instance.element
         if element.namespace != default or ":" in element.name:
-            instance.markup.tag = prefixes.qualified(element.name, element.namespace)
+            instance.markup.tag = prefixes.qualified(instance.markup.tag, element.namespace)
         _qualify_attributes(instance, prefixes)
     declarations = {"xmlns": default} if default else {}
     for prefix, uri in sorted(prefixes.used.items()):
@@ -102,10 +102,15 @@ class _Prefixes:
 
 
 def _qualify_attributes(instance: Instance, prefixes: _Prefixes) -> None:
-    for attribute in instance.element.attributes:
+    for attribute in _possible_attributes(instance):
         name = attribute.name
         if attribute.namespace and (name in instance.markup.attributes or name in instance.changed):
             instance.markup.qualified[name] = prefixes.qualified(name, attribute.namespace)
+
+
+def _possible_attributes(instance: Instance) -> list[Attribute]:
+    element = instance.element
+    return [*element.attributes, *(attribute for attribute, _ in element.selection or ())]
 
 
 def _value_prefixes(instance: Instance) -> Iterator[str]:
@@ -118,8 +123,8 @@ def _needs_no_default_namespace(instance: Instance) -> bool:
     if not instance.element.namespace:
         return True
     values = instance.attributes
-    for attribute in instance.element.attributes:
-        is_written_type = attribute.effect == "retypes" and attribute.name in values
+    for attribute in _possible_attributes(instance):
+        is_written_type = attribute.name == "xsi:type" and attribute.name in values
         if is_written_type and ":" not in values[attribute.name]:
             return True
     return False

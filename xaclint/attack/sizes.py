@@ -1,7 +1,7 @@
 """The smallest instances, child lists and lines of descent that a schema admits."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -56,43 +56,18 @@ class Sizes:
         """The smallest type that this child can have in this parent."""
         return min(map(self._child, self.graph.child_keys(parent, only(vertex))), key=_cost).key
 
+    def cheapest_first(self, parent: Key) -> list[Child]:
+        return sorted(map(self._child, self.graph.children[parent]), key=_cost)
+
     def _cheapest_in_groups(self, parent: Key) -> dict[Group, Child]:
         group_of = self.graph.types[parent].automaton.group_of
         cheapest: dict[Group, Child] = {}
-        for child in sorted(map(self._child, self.graph.children[parent]), key=_cost):
+        for child in self.cheapest_first(parent):
             cheapest.setdefault(group_of[self.graph.vertex(parent, child.key)], child)
         return cheapest
 
     def _fill(self, key: Key, holes: Holes) -> list[list[Child]]:
-        """The smallest children to put around some holes, so that each takes any of its vertices.
-
-        There is one run of children before each hole and one after the last, or none at all if
-        no list has such holes.
-        """
-        automaton = self.graph.types[key].automaton
-        cheapest = self._cheapest(key)
-
-        def onward(progress: _Progress) -> Iterator[tuple[int, _Progress, Child | None]]:
-            passed, states = progress
-            if passed < len(holes) and (after := _past_hole(automaton, states, holes[passed])):
-                yield 0, _Progress(passed + 1, after), None
-            for group in automaton.moves[min(states)]:
-                if all(group in automaton.moves[state] for state in states):
-                    after = frozenset(automaton.moves[state][group] for state in states)
-                    yield cheapest[group].cost, _Progress(passed, after), cheapest[group]
-
-        def is_complete(progress: _Progress) -> bool:
-            is_valid = all(has(automaton.accepting, state) for state in progress.states)
-            return is_valid and progress.holes_passed == len(holes)
-
-        path = cheapest_path([_Progress(0, frozenset([START]))], onward, is_complete)
-        if not path:
-            return []
-        runs: list[list[Child]] = [[] for _ in range(len(holes) + 1)]
-        for progress, child in path:
-            if child:
-                runs[progress.holes_passed].append(child)
-        return runs
+        return smallest_runs(self.graph.types[key].automaton, self._cheapest(key), holes)
 
     def line(self, starts: Iterable[Key], goals: Collection[Key]) -> list[Key]:
         """The line of descent from a start to a goal that needs the least around it, if any."""
@@ -112,6 +87,42 @@ class Sizes:
         for child in element_type.children:
             group = element_type.automaton.group_of[self.graph.vertex(key, child)]
             yield own + siblings[group], child, None
+
+
+def smallest_runs(
+    automaton: Automaton,
+    cheapest: Mapping[Group, Child],
+    holes: Holes,
+    may_open: Callable[[State], bool] = lambda _: True,
+) -> list[list[Child]]:
+    """The smallest children to put around some holes, so that each takes any of its vertices.
+
+    There is one run of children before each hole and one after the last, or none at all if no
+    list has such holes.
+    """
+
+    def onward(progress: _Progress) -> Iterator[tuple[int, _Progress, Child | None]]:
+        passed, states = progress
+        is_at_hole = passed < len(holes) and all(map(may_open, states))
+        if is_at_hole and (after := _past_hole(automaton, states, holes[passed])):
+            yield 0, _Progress(passed + 1, after), None
+        for group in automaton.moves[min(states)]:
+            if all(group in automaton.moves[state] for state in states):
+                after = frozenset(automaton.moves[state][group] for state in states)
+                yield cheapest[group].cost, _Progress(passed, after), cheapest[group]
+
+    def is_complete(progress: _Progress) -> bool:
+        is_valid = all(has(automaton.accepting, state) for state in progress.states)
+        return is_valid and progress.holes_passed == len(holes)
+
+    path = cheapest_path([_Progress(0, frozenset([START]))], onward, is_complete)
+    if not path:
+        return []
+    runs: list[list[Child]] = [[] for _ in range(len(holes) + 1)]
+    for progress, child in path:
+        if child:
+            runs[progress.holes_passed].append(child)
+    return runs
 
 
 def _cost(child: Child) -> int:
@@ -159,4 +170,10 @@ def _own_cost(element: Element) -> int:
     # An ENTITY attribute has no valid value unless the DTD declares an unparsed entity.
     if any(values.kind == "entity" and not values.samples for values in required):
         cost += _LAST_RESORT
-    return cost + len(required)
+    # Not every validator takes the first, and no values are known to select the second.
+    if element.admitted == "strict" or element.selection is None:
+        cost += _LAST_RESORT
+    # A declared element makes the plainest example, and then a stand-in.
+    if element.admitted or element.nilled:
+        cost += _ELEMENT_COST // (8 if element.twin else 4)
+    return cost + len(required) + len(element.selection or ())

@@ -69,6 +69,8 @@ class _Filler:
 
     def fill_required(self) -> None:
         for markup, life in self.lives.items():
+            for attribute, value in life.instance.element.selection or ():
+                markup.attributes.setdefault(attribute.name, value)
             for attribute in life.instance.element.attributes:
                 if attribute.required and attribute.name not in markup.attributes:
                     markup.attributes[attribute.name] = self.value(life, attribute, None)

@@ -19,8 +19,8 @@ from xaclint.schema.validation import Validity
 
 _DOCUMENT_NAME = re.compile(r"(?:before|after|step-[1-9][0-9]*)\.xml")
 _ID_CAVEAT = (
-    "note: these documents repeat an ID or leave an IDREF without a target. xaclint does not "
-    "model those constraints, so a system that enforces them may stop this attack."
+    "note: these documents repeat an ID or a key, or leave a reference without a target. xaclint "
+    "does not model those constraints, so a system that enforces them may stop this attack."
 )
 
 

@@ -54,7 +54,9 @@ class Automaton:
         """A child that can match two positions in the model at once, if there is one."""
         budget = automaton_budget()
         self._determinize(positions, budget)
-        self.slots = maximal(fillers(self.moves, self.accepting, self.groups, budget))
+        self.slots = maximal(
+            fillers(self.moves, self.accepting, self.groups, budget), grid.stand_ins
+        )
 
         if shared:
             shared.work.spend(limits.AUTOMATON_STEPS - budget.left)

@@ -113,7 +113,11 @@ class Grammar:
             names = sorted(set(map(self.names.__getitem__, children)))
             if len(names) > limits.CHILD_NAMES:
                 raise self._past_limit(keys[0], f"{limits.CHILD_NAMES:,} different children")
-            self._grids[children] = Grid(names)
+            elements = map(self.schema.elements.__getitem__, children)
+            stand_ins = (
+                [each.name for each in elements if each.twin] if self.schema.openings else []
+            )
+            self._grids[children] = Grid(names, stand_ins)
         return self._grids[children]
 
     def _automaton(self, key: Key, grid: Grid) -> Automaton:

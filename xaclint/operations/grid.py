@@ -24,12 +24,14 @@ NO_CHILD_SIGN = "∅"
 class Grid:
     """Numbers the pairs row by row: one row for each source, padded to whole bytes."""
 
-    def __init__(self, children: Sequence[ElementName]):
+    def __init__(self, children: Sequence[ElementName], stand_ins: Iterable[str] = ()):
         self.names = (ElementName(""), *children)
         self.vertex: dict[str, Vertex] = {}
         for number, name in enumerate(children, 1):
             self.vertex[name] = Vertex(number)
         self._bit_of = {name: 1 << vertex for name, vertex in self.vertex.items()}
+        self.stand_ins = self.vertices(stand_ins)
+        """The children that stand for many names. Each can replace itself, as another name."""
         self.size = len(self.names)
         self.every_vertex = Vertices((1 << self.size) - 1)
         self.children = self.every_vertex ^ ONLY_NO_CHILD
@@ -77,10 +79,10 @@ class Grid:
         return Pairs(int.from_bytes(data, "little"))
 
     def square(self, vertices: Vertices) -> Pairs:
-        """Every pair of two different vertices among these."""
+        """Every pair of two different names among these vertices."""
         rows: list[Vertices] = [EMPTY] * self.size
         for vertex in members(vertices):
-            rows[vertex] = vertices ^ only(vertex)
+            rows[vertex] = vertices ^ (only(vertex) & ~self.stand_ins)
         return self.pack(rows)
 
     def rows(self, mask: Pairs) -> list[Vertices]:

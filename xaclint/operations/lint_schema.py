@@ -10,7 +10,6 @@ from xaclint.schema.instances import awaiting_substitutes
 
 def lint_schema(grammar: Grammar) -> list[Diagnostic]:
     return [
-        *grammar.schema.warnings,
         *_undeclared_children(grammar),
         *_without_instance(grammar),
         *_non_deterministic(grammar),

@@ -77,12 +77,15 @@ def _incoming(moves: Moves) -> list[list[tuple[State, Group]]]:
     return incoming
 
 
-def maximal(slots: set[Vertices]) -> tuple[Vertices, ...]:
-    """The slots: those of the sets that hold a pair and lie inside no other, widest first."""
+def maximal(slots: set[Vertices], stand_ins: Vertices) -> tuple[Vertices, ...]:
+    """The slots: those of the sets that hold a pair and lie inside no other, widest first.
+
+    A stand-in alone holds a pair, since it is many names.
+    """
     found = []
     seen: _Antichain[Vertex] = _Antichain()
     for slot in sorted(slots, key=lambda slot: (-slot.bit_count(), slot)):
-        if slot.bit_count() > 1 and seen.add(slot):
+        if (slot.bit_count() > 1 or slot & stand_ins) and seen.add(slot):
             found.append(slot)
     return tuple(found)
 

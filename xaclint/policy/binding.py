@@ -23,6 +23,10 @@ def bind(policy: Policy, grammar: Grammar) -> tuple[Permissions | None, list[Dia
 
             faults += lint_guards(permissions)
         rule_faults = list(lint_rules(permissions))
+        if grammar.schema.openings:
+            from xaclint.policy.lint_undeclared import lint_undeclared
+
+            rule_faults += lint_undeclared(permissions)
     except BudgetSpentError as limit:
         return None, [*faults, too_many_places(policy, limit)]
     if faults:

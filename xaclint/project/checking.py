@@ -39,8 +39,7 @@ def check(
         checked = _check_policy(policy, workspace.settings(policy.source.path), tally)
         policies.append((policy.source, checked))
     for uncovered in found.uncovered:
-        # With no policy there is no verdict for `not-modelled` to qualify.
-        faults = [each for each in uncovered.schema.diagnostics if each.code != "not-modelled"]
+        faults = uncovered.schema.diagnostics
         if not uncovered.named:
             faults = [fault._replace(severity="warning") for fault in faults]
         tally.add_faults(faults, workspace.settings(uncovered.path))
@@ -67,6 +66,7 @@ def _check_policy(policy: OpenPolicy, settings: Settings, tally: "_Tally") -> Ch
     if checked:
         findings += bypass_findings(checked)
         findings += _carrier_findings(checked)
+        findings += [fault_finding(each.warning) for each in checked.assumptions]
         findings, ignored = apply_ignores(checked.permissions.policy, findings)
         tally.accepted += ignored
     tally.add(findings, settings)

@@ -130,6 +130,17 @@ prefix (`mml:math`). A `root` must also be an element that can be a document's r
         acceptable=False,
     ),
     Code(
+        "undeclared-name",
+        "warning",
+        "A name or a rule may be a slip, although a wildcard of the XSD admits it.",
+        """\
+Where a `lax` or `skip` wildcard or `anyType` admits any name, a misspelt name is no error. So this
+warns of an undeclared name that is close to one declared in the same place, and of a rule with
+declared names that matches nothing but undeclared content.
+
+If you mean it, accept it with `# xaclint: ignore[undeclared-name]` and your reason.""",
+    ),
+    Code(
         "empty-rule",
         "error",
         "A rule, or a name or path in it, matches no valid operation.",
@@ -242,8 +253,9 @@ model exactly, but validators may refuse or misread it. Write `(a, (b | c))`."""
         "warning",
         "An XSD uses a feature that the analysis does not cover.",
         """\
-The verdict holds for documents that do not rely on it: for a wildcard, those with no foreign
-content there. The message says what was left out.""",
+The verdict holds for the documents and routes that do not rely on it. The message says what was
+left out. The summary then reads "consistent, apart from" that, and JSON lists it in the policy's
+`assumptions`.""",
     ),
     Code(
         "unreadable-file",

@@ -16,6 +16,7 @@ from xaclint.patch.recheck import Intended, recheck
 from xaclint.policy.binding import too_many_places
 from xaclint.policy.permissions import Permissions
 from xaclint.project.results import Checked
+from xaclint.project.widening import widened
 from xaclint.repair.tolerance import Tolerance
 
 
@@ -35,7 +36,9 @@ def _complete(checked: Checked) -> str:
     additions = [(_comment(permissions, each), each.operations) for each in implied]
     patch = make_total(permissions, additions, extended.allowed)
     intended = Intended(extended.allowed, subtract(permissions.graph.valid, extended.allowed))
-    recheck(permissions, patch, intended, Tolerance())
+    after, _ = recheck(permissions, patch, intended, Tolerance())
+    if wider := widened(checked, after.policy):
+        return _complete(wider)
     return patch.text
 
 

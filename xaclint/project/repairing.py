@@ -9,6 +9,7 @@ from xaclint.files.filesystem import real_path
 from xaclint.patch.diff import unified_diff
 from xaclint.patch.proposal import Repair, propose_repair
 from xaclint.project.results import Checked, Finding, Run, fault_finding
+from xaclint.project.widening import widened
 from xaclint.project.workspace import Workspace
 from xaclint.project.writing import write_file
 from xaclint.repair.options import Options, Strategy
@@ -32,7 +33,7 @@ def suggest_repairs(workspace: Workspace, run: Run) -> None:
         if not checked.open:
             continue
         try:
-            checked.suggestion = _repair(checked, Options())
+            checked.suggested_for, checked.suggestion = _repair(checked, Options())
         except InputError as fault:
             checked.unrepairable = fault
 
@@ -42,10 +43,16 @@ def _choose_strategies(workspace: Workspace, run: Run, asked: Strategy | None) -
         checked.strategy = asked or workspace.settings(checked.source.path).strategy
 
 
-def _repair(checked: Checked, options: Options) -> Repair:
-    accepted = tolerance(checked.accepted, checked.open)
+def _repair(checked: Checked, options: Options) -> tuple[Checked, Repair]:
+    """The repair, and the policy in the grammar that it was found in."""
     options = options._replace(strategy=checked.strategy)
-    return propose_repair(checked.permissions, checked.analysis, accepted, options)
+    while True:
+        accepted = tolerance(checked.accepted, checked.open)
+        repair = propose_repair(checked.permissions, checked.analysis, accepted, options)
+        wider = widened(checked, repair.permissions.policy)
+        if wider is None:
+            return checked, repair
+        checked = wider
 
 
 def repair_all(
@@ -57,7 +64,7 @@ def repair_all(
     new_texts: dict[Path, str] = {}
 
     def carry_out(checked: Checked) -> Outcome:
-        repair = _repair(checked, options)
+        checked, repair = _repair(checked, options)
         source, text = checked.source, repair.patch.text
         file = real_path(source.path)
         if file in new_texts:

@@ -1,6 +1,7 @@
 """What a check has found, as data. `xaclint.report` puts it into words."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from xaclint.analysis.consistency import Analysis
@@ -11,7 +12,9 @@ from xaclint.operations.operation import Step
 from xaclint.operations.sets import size, subtract
 from xaclint.policy.binding import too_many_places
 from xaclint.policy.permissions import Permissions
+from xaclint.project.assumptions import assumptions_of
 from xaclint.repair.options import Options
+from xaclint.schema.model import Assumption
 
 if TYPE_CHECKING:
     from xaclint.analysis.bypasses import Bypass
@@ -36,6 +39,12 @@ class Checked:
         # `suggest_repairs` sets one of these two, if any bypass is open.
         self.suggestion: Repair | None = None
         self.unrepairable: InputError | None = None
+        self.suggested_for = self
+        """The same policy in the grammar that the suggestion's operations belong to."""
+
+    @cached_property
+    def assumptions(self) -> list[Assumption]:
+        return assumptions_of(self.permissions.policy, self.analysis)
 
     @property
     def implied(self) -> int:

@@ -47,6 +47,7 @@ def check_data(run: Run) -> CheckReport:
                 "path": source.name,
                 "consistent": bool(checked and checked.analysis.consistent),
                 "operations": _counts(checked),
+                "assumptions": [each.subject for each in checked.assumptions] if checked else [],
             }
             for source, checked in run.policies
         ],

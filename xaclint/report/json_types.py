@@ -38,6 +38,7 @@ class PolicyData(TypedDict):
     path: str
     consistent: bool
     operations: Counts
+    assumptions: list[str]
 
 
 class CheckReport(TypedDict):

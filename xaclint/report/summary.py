@@ -31,7 +31,8 @@ def repair_sentences(checked: Checked) -> list[str]:
         return []
     from xaclint.report.cost import describe_repair
 
-    return list(describe_repair(checked, checked.suggestion, chosen=checked.strategy == "auto"))
+    chosen = checked.strategy == "auto"
+    return list(describe_repair(checked.suggested_for, checked.suggestion, chosen=chosen))
 
 
 def closing(run: Run) -> Iterator[str]:
@@ -48,13 +49,20 @@ def closing(run: Run) -> Iterator[str]:
     if not total:
         yield f"{found}No policy found: nothing was proved. `xaclint init SCHEMA` starts one."
     elif sound == total and not run.accepted:
-        yield f"{found}{count(total, 'policy', 'policies')} checked: consistent."
+        yield f"{found}{count(total, 'policy', 'policies')} checked: consistent{_apart_from(run)}."
     else:
         leaking, broken = len(run.checked) - sound, total - len(run.checked)
         states = [f"{leaking:,} with leaks"] if leaking else []
         states += [f"{broken:,} not analysed"] if broken else []
         ending = f": {', '.join(states)}" if states else ""
         yield f"{found}{count(total, 'policy', 'policies')} checked{ending}."
+
+
+def _apart_from(run: Run) -> str:
+    subjects = [each.subject for checked in run.checked for each in checked.assumptions]
+    if not subjects:
+        return ""
+    return f", apart from {join(list(dict.fromkeys(subjects)), most=3)}"
 
 
 def _unread_sentence(names: Sequence[str]) -> str:

@@ -42,7 +42,7 @@ def _with_fix(finding: Finding) -> Diagnostic:
     bypass, checked = finding.bypass, finding.checked
     if not (bypass and checked and checked.suggestion):
         return diagnostic
-    graph = checked.analysis.graph
+    graph = checked.suggested_for.analysis.graph
     steps = dict.fromkeys(bypass.example.steps)
     withdrawn = [step for step in steps if graph.holds(checked.suggestion.withdrawn, step)]
     if not withdrawn:

@@ -204,7 +204,6 @@ class Schema(NamedTuple):
     """For every element and every helper."""
     origins: Mapping[str, str]
     """The key of the element whose declaration each helper came from."""
-    warnings: tuple[Diagnostic, ...] = ()
     prefixes: tuple[tuple[str, str], ...] = ()
     """Prefixes that the schema binds, each with its namespace."""
     notations: tuple[str, ...] = ()

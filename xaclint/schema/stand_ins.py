@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from itertools import count, islice
-from string import ascii_letters
+from string import ascii_lowercase
 from typing import NamedTuple
 
 FOREIGN_ELEMENT = "foreign-element"
@@ -94,7 +94,7 @@ def _names_like(pattern: str, word: str, globs: Collection[str]) -> Iterator[str
         yield pattern
         return
     in_globs = set("".join(globs))
-    candidates = (*ascii_letters[::-1], "_"), map(chr, count(0x4E00))
+    candidates = (*ascii_lowercase[::-1], "_"), map(chr, count(0x4E00))
     unused = next(letter for each in candidates for letter in each if letter not in in_globs)
     for filler in (word, f"{word}-2", f"{unused}-{word}", f"{unused}-{word}-2"):
         yield pattern.replace(_OTHER, filler, 1).replace(_OTHER, unused)

@@ -31,7 +31,6 @@ def clashing_types(count):
 )
 def test_undeclared_content_is_no_assumption(body):
     schema = read(body)
-    assert not schema.warnings
     assert not schema.assumptions
 
 

@@ -47,7 +47,24 @@ class XsdValidator:
                 raise CannotTellError("it may name an unparsed entity, which is not checked")
         elif verdict.valid and self._has_unchecked_ids(document):
             verdict = self._xmlschema.validate(root)
+        if not verdict.valid and self._is_conditional and self._suits_some_version(root):
+            return VALID
         return verdict
+
+    @cached_property
+    def _is_conditional(self) -> bool:
+        names = (str(name) for node in self._bundle.nodes() for name in node.attrib)
+        return any(name.startswith(f"{{{VERSIONING}}}") for name in names)
+
+    def _suits_some_version(self, root: etree._Element) -> bool:
+        """`vc:` attributes give each version its own schema, and libxml2 ignores them."""
+        from xaclint.schema.validation.library import LibraryValidator
+
+        for is_version_10 in (False, True):
+            with suppress(CannotTellError):
+                if LibraryValidator(self._bundle, is_version_10=is_version_10).validate(root).valid:
+                    return True
+        return False
 
     def _has_unchecked_ids(self, document: Document) -> bool:
         return (
@@ -71,10 +88,6 @@ class XsdValidator:
 
     @cached_property
     def _compiled(self) -> etree.XMLSchema | None:
-        # libxml2 refuses the rest of XSD 1.1, but would take no notice of these attributes.
-        for node in self._bundle.nodes():
-            if any(str(name).startswith(f"{{{VERSIONING}}}") for name in node.attrib):
-                return None
         files = self._bundle.files
         entry = etree.fromstring(files[ENTRY_URL], confined_parser(files), base_url=ENTRY_URL)
         try:
