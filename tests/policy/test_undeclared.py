@@ -146,6 +146,14 @@ def test_names_and_globs_part_the_stand_ins():
     }
 
 
+def test_a_stand_in_keeps_its_meaning_without_its_glob():
+    project()
+    with_glob = verdicts(policy("allow: [{replace: 'junit.*', in: properties}]"))
+    assert (
+        verdicts(policy("allow: [{replace: junit.foreign-element, in: properties}]")) == with_glob
+    )
+
+
 def test_an_attack_has_real_names_and_namespaces():
     project()
     policy(

@@ -58,11 +58,13 @@ class Vocabulary:
         self.spellings = {expanded_name(each): each.name for each in declared}
         """Of the declared names, by their expanded names."""
         self._prefixes = {**prefixes, "xml": XML}
-        self._globs = sorted(each for each in written if "*" in each)
-        self._glob_prefixes = self._prefixes_in_globs()
         known = {spelling: name for name, spelling in self.spellings.items()}
-        self._stand_ins = stand_ins(self._globs, word, self._glob_prefixes.values(), known)
-        self._twins = {each.name: each.twin for each in self._stand_ins.values()}
+        self._choose_stand_ins({each for each in written if "*" in each}, word, known)
+        # A patch may drop a glob and spell its stand-in, which must go on meaning the same names.
+        spelled_stand_ins = {each for each in written if word in each and "*" not in each}
+        if orphans := spelled_stand_ins - self._twins.keys() - known.keys():
+            implied = {each.replace(word, "*") for each in orphans}
+            self._choose_stand_ins(implied.union(self._globs), word, known)
         self._qualified: dict[str, str] = {}
         self._local: list[str] = []
         for spelling in sorted(set(written) - self._twins.keys()):
@@ -72,6 +74,12 @@ class Vocabulary:
                 self._local.append(spelling)
             elif (name := self._expand(spelling)) and name not in self.spellings:
                 self._qualified[name] = spelling
+
+    def _choose_stand_ins(self, globs: set[str], word: str, taken: Collection[str]) -> None:
+        self._globs = sorted(globs)
+        self._glob_prefixes = self._prefixes_in_globs()
+        self._stand_ins = stand_ins(self._globs, word, self._glob_prefixes.values(), taken)
+        self._twins = {each.name: each.twin for each in self._stand_ins.values()}
 
     def _prefixes_in_globs(self) -> dict[str, str]:
         """By namespace, the prefixes that undeclared names keep, since a glob asks for them."""
