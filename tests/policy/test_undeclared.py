@@ -164,6 +164,14 @@ def test_an_attack_has_real_names_and_namespaces():
     assert "<ns3:tool><key>old</key></ns3:tool>" in before
 
 
+def test_examples_keep_to_declared_content_where_they_can():
+    deep = element("a", sequence(element("b", sequence(text("leaf", OPTIONAL)))))
+    write_xsd(element("r", sequence(deep, wildcard("skip", f'namespace="##other" {MANY}'))))
+    policy("default: allow\ndeny: [{edit: b/leaf}]", "r")
+    assert valid_attack("edit leaf")[0] == "<r><a><b><leaf>a</leaf></b></a></r>"
+    assert "`/r/a/b/leaf`" in diagnostics()[0]["message"]
+
+
 def test_one_undeclared_name_can_replace_another():
     other = wildcard("lax", 'namespace="##other"')
     write_xsd(text("fee") + element("box", sequence(other)))

@@ -124,7 +124,8 @@ class RouteIndex:
             return self._example(self.graph.types[route.parent].step(ends(route.goal)), route)
         children = self.graph.child_keys(route.parent, only(route.goal.child))
         holders = [key for key in children if key in above]
-        descent = self.graph.descent(min(holders, key=lambda key: (above[key], key)), above)
+        holders.sort(key=lambda key: (self.graph.needs_undeclared(key), above[key], key))
+        descent = self.graph.descent(holders[0], above)
         step = self.graph.types[descent[-1]].first_step(operations)
         return self._example(step, route, tuple(descent))
 
@@ -144,6 +145,7 @@ class RouteIndex:
     def _nearest_first(self, goals: GoalsByParent, above: Distances) -> Iterator[tuple[Key, Goal]]:
         """The chains that may be short, then all chains, then rebuilds from the inside out."""
         chained = [key for key in goals if goals[key].chains]
+        chained.sort(key=self.graph.needs_undeclared)
         for key in chained:
             for goal in self.router(key).two_steps_away(goals[key].chains):
                 yield key, goal

@@ -18,6 +18,7 @@ from xaclint.schema.model import Element
 
 # Elements are what counts; required attributes only break ties.
 _ELEMENT_COST = 1 << 20
+_UNDECLARED_COST = 8 * _ELEMENT_COST
 _LAST_RESORT = 50 * _ELEMENT_COST
 
 Holes = tuple[tuple[Vertex, ...], ...]
@@ -174,6 +175,9 @@ def _own_cost(element: Element) -> int:
     if element.admitted == "strict" or element.selection is None:
         cost += _LAST_RESORT
     # A declared element makes the plainest example, and then a stand-in.
-    if element.admitted or element.nilled:
-        cost += _ELEMENT_COST // (8 if element.twin else 4)
+    if element.admitted:
+        cost += _UNDECLARED_COST + (element.twin is None)
+    # Nilling is worth its oddness only where it saves several elements.
+    if element.nilled:
+        cost += 3 * _ELEMENT_COST
     return cost + len(required) + len(element.selection or ())

@@ -80,7 +80,21 @@ class TypeGraph:
 
     @cached_property
     def depth(self) -> Distances:
-        return self.below(self.roots)
+        """Any way through undeclared content counts as the longer, so that examples avoid it."""
+        depths = self.below(self.roots)
+        if self.schema.openings is None:
+            return depths
+        return {key: depth + len(depths) for key, depth in depths.items()} | self._declared_depth
+
+    @cached_property
+    def _declared_depth(self) -> dict[Key, int]:
+        declared = {key for key, each in self.types.items() if not each.element.admitted}
+        children = {key: declared.intersection(self.children[key]) for key in declared}
+        return dict(distances_from(self.roots, children))
+
+    def needs_undeclared(self, key: Key) -> bool:
+        """Whether this type is undeclared, or occurs only inside undeclared content."""
+        return self.schema.openings is not None and key not in self._declared_depth
 
     @cached_property
     def parents(self) -> Mapping[Key, list[Key]]:
@@ -138,18 +152,20 @@ class TypeGraph:
         line = [key]
         for distance in reversed(range(above[key])):
             children = self.children[line[-1]]
-            line.append(min(child for child in children if above.get(child) == distance))
+            nearer = sorted(child for child in children if above.get(child) == distance)
+            line.append(min(nearer, key=self.needs_undeclared))
         return line
 
     def line_from_root(self, key: Key) -> list[Key]:
         """A shortest line of descent from a root to this type."""
         line = [key]
-        for depth in reversed(range(self.depth[key])):
-            line.append(next(each for each in self.parents[line[-1]] if self.depth[each] == depth))
+        while self.depth[line[-1]]:
+            line.append(min(self.parents[line[-1]], key=self.depth.__getitem__))
         return line[::-1]
 
     def nearest_first(self, above: Distances) -> list[Key]:
-        return sorted(above, key=lambda key: (above[key], self.depth[key], key))
+        nearest = sorted(above, key=lambda key: (above[key], self.depth[key], key))
+        return sorted(nearest, key=self.needs_undeclared)
 
     def shallowest_first(self, keys: Iterable[Key]) -> list[Key]:
         return sorted(keys, key=lambda key: (self.depth[key], key))
