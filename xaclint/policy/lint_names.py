@@ -16,7 +16,7 @@ from xaclint.policy.matching import match, match_fields, match_names
 from xaclint.policy.model import Policy, Rule, Word
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.places import Places
-from xaclint.policy.reasons import why_invalid
+from xaclint.policy.reasons import why_abstract, why_invalid, why_no_instance
 
 # Each suggestion compares every name, so a flood of them would take quadratic time.
 _MOST_SUGGESTIONS = 50
@@ -37,12 +37,16 @@ def _root_fault(root: Word, grammar: Grammar) -> Diagnostic | None:
     elements = grammar.schema.elements.values()
     named = [element for element in elements if element.name == root.text]
     if not named:
+        if message := why_abstract(grammar.schema, root.text):
+            return error("unknown-name", message, root.span)
         hint = suggest(root.text, (element.name for element in elements))
         return error("unknown-name", f"unknown element `{root.text}`{hint}", root.span)
     global_ones = [element for element in named if element.top_level]
     if any(element.key in grammar.names for element in global_ones):
         return None
-    why = "has no finite instance" if global_ones else "is not a global element"
+    why = "is not a global element"
+    if global_ones:
+        why = why_no_instance(grammar.schema, global_ones[0])
     related = [Related("declared here", (global_ones or named)[0].span)]
     message = f"`{root.text}` {why}, so it cannot be the root"
     return error("unknown-name", message, root.span, related=related)
@@ -104,6 +108,8 @@ class _Vocabulary:
         declared = self._attributes if is_attribute else self._elements
         if name.text in declared:
             return None
+        if not is_attribute and (message := why_abstract(self._graph.schema, name.text)):
+            return error("unknown-name", message, name.span)
         hint = ""
         if self._suggestions_left:
             self._suggestions_left -= 1

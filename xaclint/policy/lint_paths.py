@@ -11,7 +11,7 @@ from xaclint.policy.globs import expand, is_glob
 from xaclint.policy.labels import Labels, fits
 from xaclint.policy.model import Word
 from xaclint.policy.paths import Comparison, ElementPath, PathStep
-from xaclint.policy.reasons import declared, why_absent
+from xaclint.policy.reasons import declared, why_absent, why_abstract
 from xaclint.schema.domains import may_have, normalized, other_values
 from xaclint.schema.model import Attribute
 
@@ -58,7 +58,7 @@ def _named(graph: TypeGraph, pattern: str) -> set[Key]:
         return {each.key for name in names for each in graph.types_named(name)}
     if is_glob(pattern):
         raise _NoMatchError("empty-rule", f"no name fits `{pattern}`")
-    if not declared(graph, pattern):
+    if not (declared(graph, pattern) or why_abstract(graph.schema, pattern)):
         hint = suggest(pattern, (element.name for element in graph.schema.elements.values()))
         raise _NoMatchError("unknown-name", f"unknown element `{pattern}`{hint}")
     reason = why_absent(graph, pattern)

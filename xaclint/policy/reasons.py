@@ -10,8 +10,8 @@ from xaclint.operations.memo import remembered
 from xaclint.operations.names import ElementName
 from xaclint.operations.slots import START
 from xaclint.operations.type_graph import ElementType, TypeGraph
-from xaclint.schema.instances import instance_costs
-from xaclint.schema.model import Element
+from xaclint.schema.instances import awaiting_substitutes, instance_costs
+from xaclint.schema.model import Element, Schema
 
 
 class Reason(NamedTuple):
@@ -31,11 +31,29 @@ def why_absent(graph: TypeGraph, name: str) -> Reason | None:
         return None
     element = declared(graph, name)
     if element is None:
-        return Reason(f"the schema declares no element `{name}`")
+        return Reason(
+            why_abstract(graph.schema, name) or f"the schema declares no element `{name}`"
+        )
     if name not in _names_with_an_instance(graph):
-        return Reason(f"`{name}` has no finite instance, so it can never occur", element)
+        why = why_no_instance(graph.schema, element)
+        return Reason(f"`{name}` {why}, so it can never occur", element)
     roots = quoted(sorted({graph.names[key] for key in graph.roots}), "or", most=3)
     return Reason(f"`{name}` cannot occur in a document whose root is {roots}", element)
+
+
+def why_abstract(schema: Schema, name: str) -> str | None:
+    """For a name that no element type has, that it is abstract, if it is."""
+    for local_name, substitutes in schema.abstract:
+        if local_name == name.rpartition(":")[2]:
+            others = quoted(substitutes, "or", most=4) or "nothing in the schema"
+            return f"`{name}` is abstract, so it never occurs; {others} can stand in its place"
+    return None
+
+
+def why_no_instance(schema: Schema, element: Element) -> str:
+    if element.key in awaiting_substitutes(schema):
+        return "needs an abstract child for which the schema has no substitute"
+    return "has no finite instance"
 
 
 @remembered

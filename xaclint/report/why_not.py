@@ -5,7 +5,7 @@ from xaclint.attack.explanation import Explanation
 from xaclint.files.wording import join, suggest
 from xaclint.operations.operation import Operation
 from xaclint.operations.type_graph import TypeGraph
-from xaclint.policy.reasons import declared, why_invalid
+from xaclint.policy.reasons import declared, why_abstract, why_invalid
 
 
 def why_not(explanation: Explanation) -> str | None:
@@ -25,7 +25,7 @@ def _why_invalid(graph: TypeGraph, operation: Operation) -> str:
     if operation.changes_children:
         elements.append(operation.name)
     for name in filter(None, elements):
-        if not declared(graph, name):
+        if not (declared(graph, name) or why_abstract(graph.schema, name)):
             return f"the schema declares no element `{name}`{suggest(name, graph.tables)}"
     if operation.verb == "edit":
         return why_invalid(graph, "edit", operation.element).text

@@ -99,9 +99,11 @@ class _Translation:
         return specialise(schema, Spelled())
 
     def _abstract(self) -> tuple[Abstract, ...]:
+        """Those whose local name no other element has, since a policy would mean that one."""
+        taken = set(map(local_of, self._spelling))
         found = []
         for name, members in self._declarations[0].abstract.items():
-            if name not in self._spelling:
+            if local_of(name) not in taken:
                 spelled = (self._spelling[member] for member in members if member in self._spelling)
                 found.append(Abstract(local_of(name), tuple(spelled)))
         return tuple(found)
