@@ -268,6 +268,15 @@ def test_a_repair_holds_with_the_names_that_it_spells():
     assert sum(map(repair_trial, range(20))) > 5
 
 
+def test_no_patch_leaves_a_name_unknown():
+    project()
+    grants = "{insert: tool, in: build}, {delete: tool, in: build}"
+    policy(f"default: deny\nallow: [{grants}]\ndeny: [{{edit: tool}}]")
+    before = Path("p.xac.yaml").read_text()
+    run("repair", "--write", "--strategy", "seal")
+    assert run("check").code == 0 or Path("p.xac.yaml").read_text() == before
+
+
 def test_a_completion_holds_with_the_names_that_it_spells():
     project()
     policy("allow: [{insert: dependency, in: project}, {delete: dependency, in: project}]")

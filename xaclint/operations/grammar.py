@@ -55,11 +55,23 @@ class Grammar:
             return self
         if spelled not in self._specialised:
             grammar = Grammar(specialise(self.schema, spelled))
-            # Most content models are the same in both, and a key always starts with its name.
-            grammar._grids = self._grids
-            grammar._automata = self._automata
+            grammar._share_with(self)
             self._specialised[spelled] = grammar
         return self._specialised[spelled]
+
+    def _share_with(self, base: "Grammar") -> None:
+        """Takes over all that the other grammar has built and the new names leave as it is."""
+        # A key always starts with its name, so the same keys make the same grid.
+        self._grids = base._grids
+        self._automata = base._automata
+        for keys, types in base._types.items():
+            if all(map(self._has_unchanged, types)):
+                self._types[keys] = types
+
+    def _has_unchanged(self, element_type: ElementType) -> bool:
+        key = element_type.key
+        is_same = self.schema.elements.get(key) == element_type.element
+        return is_same and self.children.get(key) == element_type.children
 
     def graph(self, roots: Collection[str] = ()) -> TypeGraph:
         """What can occur under the elements with these names, or with none, anywhere.

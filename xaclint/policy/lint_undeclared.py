@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from xaclint.files.diagnostics import Diagnostic, warning
+from xaclint.files.diagnostics import Diagnostic, error, warning
 from xaclint.files.wording import suggest
 from xaclint.operations.sets import Operations, intersect
 from xaclint.operations.type_graph import TypeGraph
@@ -12,6 +12,7 @@ from xaclint.policy.mentions import KnownNames, Mention, is_stand_in, mentions_i
 from xaclint.policy.model import Rule, Word
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.places import Places
+from xaclint.schema.model import Spelled
 
 # Each suggestion compares every name, so a flood of them would take quadratic time.
 _MOST_COMPARED = 500
@@ -26,6 +27,8 @@ def lint_undeclared(permissions: Permissions) -> Iterator[Diagnostic]:
         if known.is_known(mention) and not is_stand_in(mention.name):
             yield from _near_name(places.base, mention)
 
+    yield from _no_longer_placed(places.base, mentions, known)
+
     graph = permissions.graph
     declared = [key for key, each in graph.types.items() if not each.element.admitted]
     if len(declared) == len(graph.types):
@@ -35,6 +38,18 @@ def lint_undeclared(permissions: Permissions) -> Iterator[Diagnostic]:
         # What the rule seems to lack may lie where a blanket rule hides it.
         if operations and not places.hides(rule) and not _means_open_content(rule, known):
             yield from _only_in_open_content(places, rule, operations, on_declared)
+
+
+def _no_longer_placed(
+    graph: TypeGraph, mentions: list[Mention], known: KnownNames
+) -> Iterator[Diagnostic]:
+    """A patch is read in its policy's grammar, which has even the names that it leaves unknown."""
+    spelled = graph.schema.openings.spelled if graph.schema.openings else Spelled()
+    for mention in mentions:
+        names = spelled.attributes if mention.is_attribute else spelled.elements
+        if mention.name in names and not known.is_known(mention):
+            message = f"no rule puts the undeclared `{mention.name}` where a wildcard admits it"
+            yield error("unknown-name", message, mention.word.span)
 
 
 def _near_name(graph: TypeGraph, mention: Mention) -> Iterator[Diagnostic]:

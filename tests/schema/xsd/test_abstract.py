@@ -6,7 +6,7 @@ from tests.support import write as write_file
 
 KIT = (
     element("kit", sequence(text("label"), ref("slot", 'minOccurs="0"'), ref("part")))
-    + element("slot", sequence(ref("addOn")))
+    + element("slot", sequence(ref("addOn"), ref("hook")))
     + element("rack", sequence(ref("slot")))
     + text("addOn", 'abstract="true"')
     + text("part", 'abstract="true"')

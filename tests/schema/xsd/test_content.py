@@ -41,8 +41,8 @@ def test_empty_restriction_of_a_choice_can_occur_and_so_can_an_empty_choice():
 
 
 def test_branch_that_occurs_zero_times_gives_no_child():
-    absent = text("b", 'minOccurs="0" maxOccurs="0"')
-    schema = read(element("r", f"<xs:choice>{text('a')}{absent}</xs:choice>"))
+    absent = ref("b", 'minOccurs="0" maxOccurs="0"')
+    schema = read(text("b") + element("r", f"<xs:choice>{text('a')}{absent}</xs:choice>"))
     assert children(schema)["r"] == {"a"}
 
 
@@ -131,7 +131,7 @@ def test_lax_wildcard_ends_a_recursion():
 
 
 @pytest.mark.parametrize(
-    "branch", [text("off", 'minOccurs="0" maxOccurs="0"'), "<xs:choice/>", "<xs:sequence/>"]
+    "branch", [ref("r", 'minOccurs="0" maxOccurs="0"'), "<xs:choice/>", "<xs:sequence/>"]
 )
 def test_a_branch_that_holds_nothing_makes_its_choice_optional(branch):
     schema = read(element("r", f"<xs:choice>{branch}{text('a')}</xs:choice>"))

@@ -50,12 +50,12 @@ def test_substitution_group_agrees_with_libxml2(head, base, expected):
     every = ["head", "same", "e", "r", "deep"]
     assert names == {name for name in every if check.validate(etree.XML(f"<box><{name}/></box>"))}
     assert names == set(expected.split())
-    assert children(schema)["deep"] == {"a", "secret"}
+    assert children(schema)["deep.E"] == {"a", "secret"}
 
 
-def test_abstract_head_with_no_member_has_no_instance():
+def test_abstract_head_with_no_member_is_no_child():
     schema = read(text("head", 'abstract="true"') + element("box", sequence(ref("head"))))
-    assert children(schema) == {}
+    assert children(schema) == {"box": set()}
 
 
 @pytest.mark.parametrize(

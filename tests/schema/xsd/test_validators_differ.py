@@ -41,6 +41,26 @@ CASES = {
         element("r", sequence('<xs:any processContents="skip" minOccurs="0"/>')),
         "<r>text</r>",
     ),
+    "a local element that may not occur": (
+        element("r", sequence(text("a", 'minOccurs="0" maxOccurs="0"'))),
+        "<r><a/></r>",
+    ),
+    "a member that its head blocks": (
+        text("head", 'block="substitution"') + '<xs:element name="r" substitutionGroup="head"/>',
+        '<r z="1"/>',
+    ),
+    "a member with its head's simple type": (
+        text("head") + '<xs:element name="r" substitutionGroup="head"/>',
+        '<r z="1"/>',
+    ),
+    "an abstract element that nothing replaces": (
+        text("head", 'abstract="true"') + element("r", sequence(text("a"), ref("head"))),
+        "<r><a/></r>",
+    ),
+    "prohibited beside a strict wildcard": (
+        element("r", '<xs:attribute name="x" use="prohibited"/><xs:anyAttribute/>'),
+        '<r x="1"/>',
+    ),
     "prohibited but fixed": (
         element("r", '<xs:attribute name="x" use="prohibited" fixed="1"/>'),
         '<r x="1"/>',

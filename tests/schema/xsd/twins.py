@@ -1,7 +1,7 @@
 """Writes a DTD of the model's as the XSD that allows the same documents."""
 
 from tests.oracle.dtd import child_model, enumeration, names_in
-from tests.schema.xsd.helpers import XS
+from tests.schema.xsd.helpers import XS, element, ref, sequence
 
 _OCCURS = {
     "": "",
@@ -12,19 +12,19 @@ _OCCURS = {
 
 
 def xsd_text(dtd):
-    """An undeclared child becomes an abstract element, which cannot occur either."""
+    """An undeclared child becomes an element that nests without end, which cannot occur either."""
     undeclared = {name for e in dtd.values() for name in names_in(e.model)} - dtd.keys()
     lines = [_element(dtd, name) for name in dtd]
-    lines += [f'<xs:element name="{name}" abstract="true"/>' for name in sorted(undeclared)]
+    lines += [element(name, sequence(ref(name))) for name in sorted(undeclared)]
     return "\n".join([f'<xs:schema xmlns:xs="{XS}">', *lines, "</xs:schema>"])
 
 
 def _element(dtd, name):
-    element = dtd[name]
+    declared = dtd[name]
     model = child_model(dtd, name)
     content = _particle(model) if names_in(model) else ""
-    content += "".join(map(_attribute, element.attributes))
-    kind = f'<xs:complexType mixed="{str(element.holds_text).lower()}">{content}</xs:complexType>'
+    content += "".join(map(_attribute, declared.attributes))
+    kind = f'<xs:complexType mixed="{str(declared.holds_text).lower()}">{content}</xs:complexType>'
     return f'<xs:element name="{name}">{kind}</xs:element>'
 
 

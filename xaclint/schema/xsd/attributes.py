@@ -28,8 +28,7 @@ class Attributes:
             if use.use != "prohibited" and namespace_of(name) != XSI
         }
         for name, use in _uses(complex_type).items():
-            # xmlschema lets a fixed value through even where it is prohibited.
-            if use.use == "prohibited" and use.fixed is not None:
+            if use.use == "prohibited" and _is_let_through(use, complex_type):
                 found[name] = self._undefaulted(use)
         for wildcard in _wildcards(complex_type):
             for attribute in self._known_to(wildcard):
@@ -92,6 +91,12 @@ def _uses(complex_type: Component) -> dict[str, Component]:
             if ancestor.derivation != "extension" and not inherited:
                 break
     return uses
+
+
+def _is_let_through(prohibited: Component, complex_type: Component) -> bool:
+    """xmlschema takes a prohibited attribute that is fixed, or that a strict wildcard matches."""
+    strict = [each for each in _wildcards(complex_type) if each.process_contents == "strict"]
+    return prohibited.fixed is not None or any(w.is_matching(prohibited.name) for w in strict)
 
 
 def open_wildcards(complex_type: Component) -> tuple[Wildcard, ...]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from xmlschema.validators import XsdAnyElement, XsdGroup
+from xmlschema.validators import XsdAnyElement, XsdElement, XsdGroup
 
 from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
@@ -52,7 +52,7 @@ class Contents:
 
     def _particle(self, particle: Component) -> Content:
         if particle.max_occurs == 0:
-            return Content(EMPTY)
+            return self._switched_off(particle)
         if id(particle) in self._open:
             return self._particle(self._original(particle))
         if id(particle) not in self._known:
@@ -68,9 +68,19 @@ class Contents:
                 if members != [declaration]:
                     # libxml2 loses count among the members of a substitution group.
                     least = min(least, 1)
+                if not members:
+                    # libxml2 passes over an abstract element that nothing can replace.
+                    least = 0
             model = particles.repeat(body.model, least, particle.max_occurs)
             self._known[id(particle)] = body._replace(model=model)
         return self._known[id(particle)]
+
+    def _switched_off(self, particle: Component) -> Content:
+        """A particle with `maxOccurs="0"`. libxml2 still takes a local element for it, once."""
+        is_local = isinstance(particle, XsdElement) and particle.ref is None
+        if is_local and getattr(particle.parent, "model", None) != "all":
+            return Content(particles.repeat(self._leaf(particle), 0, 1))
+        return Content(EMPTY)
 
     def _original(self, group: Component) -> Component:
         """A group may name itself only in a redefinition, where it means what it replaces."""

@@ -8,7 +8,7 @@ from xmlschema.validators import XsdAnyElement, XsdAttribute, XsdGroup
 from xaclint.files import advice
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.source import Span
-from xaclint.schema.model import Attribute, Element, Text, Values
+from xaclint.schema.model import Attribute, Element, Text, Values, Wildcard
 from xaclint.schema.normal import EMPTY, Particle
 from xaclint.schema.stand_ins import FOREIGN_ELEMENT
 from xaclint.schema.xsd import particles
@@ -151,6 +151,9 @@ class Declarations:
         governing = [alternative.type for alternative in declaration.alternatives]
         if all(each.elem.get(WRITTEN_TEST) for each in declaration.alternatives):
             governing.append(type_of(declaration))
+            # xmlschema leaves an element untyped where its head blocks substitution.
+            if declaration.type is not governing[-1]:
+                governing.append(declaration.type)
         choices: dict[int, _Choice] = {}
         for number, kind in enumerate(governing):
             if _has_instances(kind):
@@ -201,6 +204,11 @@ class Declarations:
             namespace=namespace_of(declaration.name),
             inexact=tuple(self._components.left_out([declaration])),
         )
+        if kind.is_simple() and None in declaration.attributes:
+            # xmlschema leaves the attributes of `anyType` to a member with its head's simple type.
+            wildcards = (Wildcard("lax"),)
+            attributes = self.attributes.of(declaration.maps.any_type)
+            element = element._replace(attributes=attributes, attribute_wildcards=wildcards)
         return self._with_type(element, kind, is_fixed=declaration.fixed is not None)
 
     def _typed_stand_in(self, kind: Component) -> Variant:
