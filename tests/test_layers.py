@@ -21,6 +21,7 @@ LAYERS = [
     "policy",
     "analysis",
     "attack",
+    "change",
     "repair",
     "patch",
     "project",

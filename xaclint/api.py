@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from xaclint.files.diagnostics import UsageError
 from xaclint.repair.options import STRATEGIES, Options, Strategy
-from xaclint.report.json_types import CheckReport, ExplainReport, RepairReport
+from xaclint.report.json_types import CheckReport, EnforceReport, ExplainReport, RepairReport
 
 if TYPE_CHECKING:
     from xaclint.project.graphs import DiGraph
@@ -94,6 +94,26 @@ def explain(
     permissions = _workspace(policy, catalogs, allow_paths, cache).permissions()
     found, validity = explaining.explain(permissions, operation, at)
     return explain_data(found, validity)
+
+
+def enforce(
+    policy: StrPath,
+    old: StrPath,
+    new: StrPath,
+    *,
+    baseline: StrPath | None = None,
+    catalogs: Paths = (),
+    allow_paths: Paths = (),
+    cache: bool = True,
+) -> EnforceReport:
+    """Whether a policy permits the change from one document to another, step by step."""
+    from xaclint.project.accepting import Baselines
+    from xaclint.project.enforcing import enforce_on_files
+    from xaclint.report.enforcement import enforce_data
+
+    workspace = _workspace(policy, catalogs, allow_paths, cache)
+    accepted = Baselines(workspace, Path(baseline) if baseline else None)
+    return enforce_data(enforce_on_files(workspace, accepted, Path(old), Path(new)))
 
 
 def graph(

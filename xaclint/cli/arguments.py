@@ -109,6 +109,16 @@ def _repair(command: argparse.ArgumentParser) -> None:
     add("--effort", type=_natural, default=usual.effort, metavar="N", help=text)
 
 
+def _enforce(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--policy", type=Path, required=True, metavar="POLICY", help="a policy file")
+    add("old", type=Path, metavar="OLD", help="the document before the change")
+    add("new", type=Path, metavar="NEW", help="the document after it")
+    text = "accept the policy's findings in FILE (default: the `baseline` setting)"
+    add("--baseline", type=Path, metavar="FILE", help=text)
+    _format(command, "terminal", "concise", "json")
+
+
 def _explain(command: argparse.ArgumentParser) -> None:
     _policy(command)
     text = "insert B in A, delete B in A, replace B with C in A, edit A, or set x in A"
@@ -158,6 +168,7 @@ def _positive(text: str) -> int:
 _COMMANDS = (
     ("check", "report the leaks in policies", "policies/ --report sarif=xaclint.sarif", _check),
     ("repair", "print a patch that closes the leaks", "| git apply", _repair),
+    ("enforce", "hold a change to a policy", "--policy bot.xac.yaml old.xml new.xml", _enforce),
     ("explain", "show an attack on real documents", 'author.xac.yaml "edit title"', _explain),
     ("ops", "list each operation and whether it can be done", "author.xac.yaml --in paper", _ops),
     ("complete", "print the least-privilege total policy", "author.xac.yaml", _policy),

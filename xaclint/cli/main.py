@@ -49,6 +49,8 @@ def _command(name: str) -> Callable[[Namespace], bool]:
             from xaclint.cli.check import check as command
         case "repair":
             from xaclint.cli.repair import repair as command
+        case "enforce":
+            from xaclint.cli.enforce import enforce as command
         case "explain":
             from xaclint.cli.explain import explain as command
         case _:

@@ -118,8 +118,8 @@ def _tested(element: Element, comparisons: Collection[Comparison]) -> Iterator[T
 def _choices(attribute: Attribute, comparisons: list[Comparison]) -> tuple[Choice, ...]:
     classes: dict[Label, list[str | None]] = {}
     for value in _telling_values(attribute, comparisons):
-        holds = frozenset(each for each in comparisons if _holds(each, attribute, value))
-        classes.setdefault(holds, []).append(value)
+        label = frozenset(each for each in comparisons if holds(each, attribute, value))
+        classes.setdefault(label, []).append(value)
     return tuple(Choice(holds, tuple(values[:2])) for holds, values in classes.items())
 
 
@@ -138,7 +138,7 @@ def _telling_values(attribute: Attribute, comparisons: list[Comparison]) -> list
     return list(dict.fromkeys(values))
 
 
-def _holds(comparison: Comparison, attribute: Attribute, value: str | None) -> bool:
+def holds(comparison: Comparison, attribute: Attribute, value: str | None) -> bool:
     if value is None:
         return False
     if not comparison.operator:

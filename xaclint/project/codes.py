@@ -285,6 +285,26 @@ is not checked. Or git could not say whether an ignored policy is tracked, and s
 In a container, git refuses a checkout that another user owns until `safe.directory` names it.""",
     ),
     Code(
+        "denied-change",
+        "error",
+        "A change to a document is not permitted.",
+        """\
+`xaclint enforce` found no permitted steps that lead from the old document to the new one. It shows
+the closest reading of the change: each step that a rule denies, that no rule allows, or that a
+guard stops. Some changes no rule can grant, such as one to the DOCTYPE or one that makes a valid
+document invalid. Undo the change, or have someone make it whose role permits it.""",
+        acceptable=False,
+    ),
+    Code(
+        "already-invalid",
+        "warning",
+        "A changed document was invalid before the change.",
+        """\
+Where the old document is invalid, `xaclint enforce` judges each step by the rules alone. The proof
+that accepted changes cannot add up to a denied one holds only for valid documents.""",
+        acceptable=False,
+    ),
+    Code(
         "outside-project",
         "error",
         "A path leads out of the project.",

@@ -100,7 +100,10 @@ class Workspace:
 
     def permissions(self) -> Permissions:
         """Of the one policy that the user named."""
-        return self.policy(self._only_file("policy")).require()
+        return self.only_policy().require()
+
+    def only_policy(self) -> OpenPolicy:
+        return self.policy(self._only_file("policy"))
 
     def grammar(self, identifier: str | None = None) -> Grammar:
         """Of the one schema that the user named: by its path, or by an identifier for catalogs."""

@@ -1,5 +1,8 @@
 """One line a diagnostic, for editors and grep."""
 
+from collections.abc import Iterable
+
+from xaclint.files.diagnostics import Diagnostic
 from xaclint.project.results import Run
 from xaclint.report.excerpts import SEVERITY_STYLES
 from xaclint.report.messages import describe_all
@@ -7,6 +10,10 @@ from xaclint.report.text import Line, Screen, paint
 
 
 def render(run: Run, screen: Screen) -> str:
+    return render_diagnostics(describe_all(run.findings), screen)
+
+
+def render_diagnostics(diagnostics: Iterable[Diagnostic], screen: Screen) -> str:
     lines = (
         Line(
             [
@@ -16,6 +23,6 @@ def render(run: Run, screen: Screen) -> str:
             ],
             wrap=False,
         )
-        for each in describe_all(run.findings)
+        for each in diagnostics
     )
     return paint(lines, screen)

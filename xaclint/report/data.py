@@ -41,7 +41,7 @@ def render(run: Run, screen: Screen) -> str:
 def check_data(run: Run) -> CheckReport:
     return {
         "version": VERSION,
-        "diagnostics": list(map(_diagnostic, describe_all(run.findings))),
+        "diagnostics": list(map(diagnostic_data, describe_all(run.findings))),
         "policies": [
             {
                 "path": source.name,
@@ -69,21 +69,21 @@ def _counts(checked: Checked | None) -> Counts:
     )
 
 
-def _diagnostic(diagnostic: Diagnostic) -> DiagnosticData:
+def diagnostic_data(diagnostic: Diagnostic) -> DiagnosticData:
     return {
         "code": diagnostic.code,
         "severity": diagnostic.severity,
         "message": diagnostic.message,
-        "location": _location(diagnostic.span),
+        "location": location_data(diagnostic.span),
         "related": [
-            {"message": each.message, "location": _location(each.span)}
+            {"message": each.message, "location": location_data(each.span)}
             for each in diagnostic.related
         ],
         "notes": list(diagnostic.notes),
     }
 
 
-def _location(span: Span) -> LocationData:
+def location_data(span: Span) -> LocationData:
     path, line, column, end_line, end_column = span.location
     return LocationData(
         path=path, line=line, column=column, end_line=end_line, end_column=end_column
@@ -94,7 +94,7 @@ def repair_data(outcomes: Iterable["Outcome"], errors: Iterable[Finding]) -> Rep
     return {
         "version": VERSION,
         "policies": [_repair(each) for each in outcomes if not each.faults],
-        "diagnostics": list(map(_diagnostic, describe_all(errors))),
+        "diagnostics": list(map(diagnostic_data, describe_all(errors))),
     }
 
 
@@ -147,7 +147,7 @@ def explain_data(explanation: "Explanation", validity: "Validity | None" = None)
             step = StepData(
                 operation=str(move.update.operation),
                 xpath=move.update.xpath(move.before),
-                rule=_location(ruling_span(explanation.permissions, move.update.step)),
+                rule=location_data(ruling_span(explanation.permissions, move.update.step)),
                 document=serialize(move.after),
             )
             report["steps"].append(step)

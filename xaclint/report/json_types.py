@@ -81,3 +81,24 @@ class ExplainReport(TypedDict):
     steps: list[StepData]
     valid: bool | None
     invalid_reason: str | None
+
+
+class ChangeData(TypedDict):
+    operation: str
+    xpath: str
+    permitted: bool
+    location: LocationData
+
+
+class DocumentData(TypedDict):
+    path: str
+    permitted: bool
+    changes: list[ChangeData]
+
+
+class EnforceReport(TypedDict):
+    version: int
+    permitted: bool
+    roles: list[str]
+    diagnostics: list[DiagnosticData]
+    documents: list[DocumentData]

@@ -208,6 +208,8 @@ class Schema(NamedTuple):
     """Prefixes that the schema binds, each with its namespace."""
     notations: tuple[str, ...] = ()
     """Notation and unparsed-entity declarations, as DTD text; attributes refer to them."""
+    entities: Mapping[str, str] | None = None
+    """For documents: the text of each internal general entity of a DTD."""
     dtd_models: Mapping[str, tuple[str, ...]] | None = None
     """For validators: the tokens of each content model as a DTD wrote it. None for an XSD."""
     references: tuple[Reference, ...] = ()

@@ -19,6 +19,8 @@ class Declarations:
         self.sources = {entry.path: entry}
         self.elements: dict[str, ElementDeclaration] = {}
         self.attributes: dict[str, list[tuple[Definition, Span]]] = {}
+        self.entities: dict[str, str] = {}
+        """The text of each internal general entity."""
         self.notations: dict[str, str] = {}
         """Each notation's declaration, as DTD text."""
         self.unparsed: dict[str, str] = {}

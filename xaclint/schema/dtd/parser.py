@@ -131,6 +131,8 @@ class _Parser:
             self.modules.setdefault((base, system, public), self.file.entity_declaration())
         elif notation:
             self.found.add_unparsed(name, public, system, notation)
+        elif value is not None and not is_parameter:
+            self.found.entities[name] = value
         self.last_value = self.file.mark()
         self.entities.declare(key, value or "", self.last_value)
 

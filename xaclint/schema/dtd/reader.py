@@ -29,6 +29,7 @@ def read_dtd(entry: Source, resolver: Resolver) -> Schema:
         origins,
         prefixes=_prefixes(elements),
         notations=(*found.notations.values(), *found.unparsed.values()),
+        entities=found.entities,
         dtd_models={name: declared.tokens for name, declared in found.elements.items()},
     )
 

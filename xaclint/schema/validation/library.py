@@ -3,6 +3,7 @@
 import re
 import warnings
 from io import BytesIO
+from itertools import islice
 from typing import Any
 from urllib.error import URLError
 from urllib.request import OpenerDirector
@@ -13,7 +14,7 @@ from xmlschema import LocationSchemaLoader, XMLSchemaBase, XMLSchemaChildrenVali
 from xmlschema.validators import XsdBuilders
 
 from xaclint.schema.validation.bundle import ENTRY_URL, Bundle
-from xaclint.schema.validation.validity import VALID, CannotTellError, Validity, invalid
+from xaclint.schema.validation.validity import CannotTellError, Flaw, flaw
 from xaclint.schema.xsd.matching import OverBudgetError
 from xaclint.schema.xsd.names import local_of
 from xaclint.schema.xsd.pattern_facets import ExactPatternFacets
@@ -26,6 +27,7 @@ _UNSAFE_XPATH = re.compile(
 )
 _LOOP = re.compile(r"\[|\bin\b")
 _MOST_LOOPS = 4
+_MOST_FLAWS = 1_000
 
 
 class _Version10(xmlschema.XMLSchema10):
@@ -55,32 +57,39 @@ class LibraryValidator:
         self._schema = _build(bundle, is_version_10)
         self._faults = self._schema.maps.all_errors
 
-    def validate(self, root: etree._Element) -> Validity:
+    def flaws(self, root: etree._Element) -> list[Flaw]:
         try:
             with warnings.catch_warnings(action="ignore"):
-                fault = next(self._schema.iter_errors(root, use_location_hints=False), None)
+                found = self._schema.iter_errors(root, use_location_hints=False)
+                faults = list(islice(found, _MOST_FLAWS))
         except OverBudgetError:
             raise CannotTellError("a `pattern` takes too long to match") from None
         except Exception as crash:  # on a faulty schema, lax mode can fail with any exception
             raise CannotTellError(f"xmlschema fails on it: {_first_line(crash)}") from None
-        if fault is None:
+        if not faults:
             self._require_sound_constraints()
-            return VALID
-        reason = fault.reason or fault.message
-        if self._faults and isinstance(fault, XMLSchemaChildrenValidationError):
+        elif self._faults and isinstance(faults[0], XMLSchemaChildrenValidationError):
             # In an ambiguous model xmlschema tries only one way to match.
             cause = _first_line(self._faults[0])
             raise CannotTellError(f"xmlschema refuses it, but the schema is at fault too: {cause}")
-        if fault.path:
-            reason = f"at {fault.path}: {reason}"
-        # An object's address would make the output differ from run to run.
-        return invalid(re.sub(r" at 0x[0-9a-fA-F]+", "", reason), fault.sourceline)
+        return list(map(_flaw, faults))
 
     def _require_sound_constraints(self) -> None:
         """xmlschema leaves out a key, an assertion or a pattern that it cannot build."""
         for fault in self._faults:
             if fault.elem is not None and local_of(fault.elem.tag) in _CONSTRAINT_TAGS:
                 raise CannotTellError(f"the schema has a faulty constraint: {_first_line(fault)}")
+
+
+def _flaw(fault: xmlschema.XMLSchemaValidationError) -> Flaw:
+    reason = fault.reason or fault.message
+    if fault.path:
+        reason = f"at {fault.path}: {reason}"
+    # An object's address would make the output differ from run to run.
+    reason = re.sub(r" at 0x[0-9a-fA-F]+", "", reason)
+    if isinstance(fault, XMLSchemaChildrenValidationError):
+        return flaw(reason, fault.sourceline, "children")
+    return flaw(reason, fault.sourceline)
 
 
 def _refuse_unsafe_xpath(bundle: Bundle) -> None:

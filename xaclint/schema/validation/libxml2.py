@@ -34,8 +34,11 @@ def confined_parser(files: Mapping[str, bytes] | None = None, **options: Any) ->
     return parser
 
 
-def first_error(reporter: Any) -> Fault:
+def errors(reporter: Any) -> list[Fault]:
     """Of a parser or a schema that has just refused a document."""
+    faults = []
     for entry in reporter.error_log.filter_from_errors():
-        return Fault(entry.message.strip(), entry.line, entry.domain_name, entry.type_name)
-    raise CannotTellError("libxml2 refuses it and gives no reason")
+        faults.append(Fault(entry.message.strip(), entry.line, entry.domain_name, entry.type_name))
+    if not faults:
+        raise CannotTellError("libxml2 refuses it and gives no reason")
+    return faults

@@ -1,12 +1,15 @@
 """Picks the validator for a schema. lxml and xmlschema are imported only once it is used."""
 
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
-from xml.parsers import expat
 
+from xaclint.files.diagnostics import InputError
+from xaclint.files.source import Source
+from xaclint.schema.documents.reader import read_document
+from xaclint.schema.documents.tree import Document
 from xaclint.schema.model import Schema
-from xaclint.schema.validation.document import read_document
-from xaclint.schema.validation.validity import CannotTellError, Validity, invalid
+from xaclint.schema.validation.validity import VALID, CannotTellError, Flaw, Validity
 
 if TYPE_CHECKING:
     from xaclint.schema.validation.xsd import XsdValidator
@@ -24,22 +27,44 @@ class Validator:
 
     def validate(self, text: str) -> Validity:
         try:
-            document = read_document(text)
-        except expat.ExpatError as fault:
-            return invalid(f"it is not well-formed: {expat.ErrorString(fault.code)}", fault.lineno)
-        except CannotTellError as doubt:
-            return Validity(None, str(doubt))
+            document = read_document(Source(Path(), text), self._schema.entities or {})
+        except InputError as fault:
+            (cause,) = fault.diagnostics
+            if cause.code == "limit-exceeded":
+                return Validity(None, cause.message)
+            return Validity(False, cause.message, cause.span.location.line)
         try:
-            if self._schema.dtd_models is None:
-                return self._xsd.validate(document)
-            from xaclint.schema.validation.dtd import validate_by_dtd
-
-            return validate_by_dtd(self._schema, document)
+            _require_all_read(document)
+            flaws = self.flaws(document)
         except CannotTellError as doubt:
             return Validity(None, str(doubt))
+        if flaws:
+            return Validity(False, flaws[0].reason, flaws[0].line)
+        if document.doctype and document.standalone and self._schema.dtd_models is not None:
+            return Validity(None, "it claims to be standalone, which is not checked")
+        return VALID
+
+    def flaws(self, document: Document) -> list[Flaw]:
+        """None means valid. The list may stop short. Raises `CannotTellError`.
+
+        Entities that are not read count for nothing, nor do a DOCTYPE's own content models.
+        """
+        if self._schema.dtd_models is None:
+            return self._xsd.flaws(document)
+        from xaclint.schema.validation.dtd import flaws_by_dtd
+
+        return flaws_by_dtd(self._schema, document)
 
     @cached_property
     def _xsd(self) -> "XsdValidator":
         from xaclint.schema.validation.xsd import XsdValidator
 
         return XsdValidator(self._schema)
+
+
+def _require_all_read(document: Document) -> None:
+    if document.doctype and "[" in document.doctype.tokens:
+        raise CannotTellError("its DOCTYPE has declarations of its own, which are not checked")
+    for element in document.elements:
+        if name := element.unread_entity:
+            raise CannotTellError(f"it uses the entity `{name}`, which is not read")

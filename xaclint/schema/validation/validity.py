@@ -1,6 +1,6 @@
 """A validator's verdict on a document."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 
 class Validity(NamedTuple):
@@ -19,6 +19,17 @@ class CannotTellError(Exception):
     """A validator can give no verdict. The message says why."""
 
 
-def invalid(message: str, line: int | None = None) -> Validity:
-    """The verdict for a library's message, which may run over several lines."""
-    return Validity(False, " ".join(message.split()).removesuffix("."), line or None)
+Subject = Literal["namespaces", "children", "other"]
+
+
+class Flaw(NamedTuple):
+    """One reason why a document is invalid."""
+
+    reason: str
+    line: int | None
+    subject: Subject
+
+
+def flaw(message: str, line: int | None, subject: Subject = "other") -> Flaw:
+    """The flaw for a library's message, which may run over several lines."""
+    return Flaw(" ".join(message.split()).removesuffix("."), line or None, subject)

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from lxml import etree
 
+from xaclint.schema.documents.tree import Document, Node
 from xaclint.schema.model import Schema
 from xaclint.schema.validation.bundle import ENTRY_URL, Bundle
-from xaclint.schema.validation.document import Document, Occurrence
-from xaclint.schema.validation.libxml2 import confined_parser, first_error
-from xaclint.schema.validation.validity import VALID, CannotTellError, Validity, invalid
+from xaclint.schema.validation.libxml2 import confined_parser, errors
+from xaclint.schema.validation.validity import CannotTellError, Flaw, Subject, flaw
 from xaclint.schema.xsd.names import VERSIONING, XS, local_of
 
 if TYPE_CHECKING:
@@ -27,29 +27,29 @@ class XsdValidator:
         # Neither library can know the unparsed entities of a document whose DTD is not read.
         self._entities = _TypeUses(self._bundle, ("ENTITY", "ENTITIES"))
 
-    def validate(self, document: Document) -> Validity:
+    def flaws(self, document: Document) -> list[Flaw]:
         parser = confined_parser()
         try:
             root = etree.fromstring(document.body.encode(), parser)
         except etree.XMLSyntaxError:
-            fault = first_error(parser)
+            fault = errors(parser)[0]
             if fault.domain == "NAMESPACE" and fault.kind.startswith("NS_ERR"):
-                return invalid(fault.message, fault.line)
+                return [flaw(fault.message, fault.line, "namespaces")]
             raise CannotTellError(f"libxml2 cannot read it: {fault.message}") from None
 
         has_entities = self._entities.in_attributes(document) or self._entities.in_text(document)
         if has_entities and document.doctype:
             raise CannotTellError("it may name an unparsed entity, and its DTD is not read")
-        verdict = self._ask_libxml2(root)
-        if verdict is None:
-            verdict = self._xmlschema.validate(root)
-            if verdict.valid and has_entities:
+        flaws = self._ask_libxml2(root)
+        if flaws is None:
+            flaws = self._xmlschema.flaws(root)
+            if has_entities and not flaws:
                 raise CannotTellError("it may name an unparsed entity, which is not checked")
-        elif verdict.valid and self._has_unchecked_ids(document):
-            verdict = self._xmlschema.validate(root)
-        if not verdict.valid and self._is_conditional and self._suits_some_version(root):
-            return VALID
-        return verdict
+        elif not flaws and self._has_unchecked_ids(document):
+            flaws = self._xmlschema.flaws(root)
+        if flaws and self._is_conditional and self._suits_some_version(root):
+            return []
+        return flaws
 
     @cached_property
     def _is_conditional(self) -> bool:
@@ -62,7 +62,7 @@ class XsdValidator:
 
         for is_version_10 in (False, True):
             with suppress(CannotTellError):
-                if LibraryValidator(self._bundle, is_version_10=is_version_10).validate(root).valid:
+                if not LibraryValidator(self._bundle, is_version_10=is_version_10).flaws(root):
                     return True
         return False
 
@@ -73,17 +73,17 @@ class XsdValidator:
             or self._ids.in_text(document)
         )
 
-    def _ask_libxml2(self, root: etree._Element) -> Validity | None:
+    def _ask_libxml2(self, root: etree._Element) -> list[Flaw] | None:
         """None if libxml2 cannot compile the schema, or meets one of its own limits."""
         compiled = self._compiled
         if compiled is None:
             return None
         with suppress(etree.XMLSchemaValidateError):
             if compiled.validate(root):
-                return VALID
-            fault = first_error(compiled)
-            if fault.kind != "SCHEMAV_INTERNAL":
-                return invalid(fault.message, fault.line)
+                return []
+            faults = errors(compiled)
+            if faults[0].kind != "SCHEMAV_INTERNAL":
+                return [flaw(each.message, each.line, _subject(each.kind)) for each in faults]
         return None
 
     @cached_property
@@ -102,6 +102,10 @@ class XsdValidator:
         from xaclint.schema.validation.library import LibraryValidator
 
         return LibraryValidator(self._bundle, is_version_10=self._compiled is not None)
+
+
+def _subject(kind: str) -> Subject:
+    return "children" if kind == "SCHEMAV_ELEMENT_CONTENT" else "other"
 
 
 class _TypeUses:
@@ -144,7 +148,7 @@ class _TypeUses:
         retyped = any(map(self._is_retyped, document.elements))
         return self._anywhere or retyped or not self._elements.isdisjoint(names)
 
-    def _is_retyped(self, element: Occurrence) -> bool:
+    def _is_retyped(self, element: Node) -> bool:
         """Whether it may have one of the types by `xsi:type`, under any prefix."""
         types = [value for name, value in element.attributes.items() if name.endswith(":type")]
         return self._names_one(" ".join(types))
