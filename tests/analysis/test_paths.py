@@ -6,11 +6,7 @@ from tests.analysis.path_trials import complete_trial, path_trial, repair_trial
 from tests.support import FIXTURES, case, diagnostics, found, leaves, run, write
 from xaclint.files import limits
 
-PATH_CASES = [
-    path.parent.name
-    for path in sorted(FIXTURES.glob("path-cases/*/policy.xac.yaml"))
-    if "never:" not in path.read_text()
-]
+PATH_CASES = [path.parent.name for path in sorted(FIXTURES.glob("path-cases/*/policy.xac.yaml"))]
 UNITS = """
     <!ELEMENT file (group | unit)*><!ELEMENT group (unit*)><!ELEMENT unit (target)>
     <!ATTLIST group lock (on | off) "off"><!ATTLIST unit lock (on | off) "off" by CDATA #IMPLIED>

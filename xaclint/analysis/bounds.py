@@ -9,6 +9,10 @@ parent are a flow whose net effect is the change in those counts. A flow from `b
 path from `b` to `c`, and a flow with no net effect consists of cycles. Children whose name is on no
 cycle are neither removed nor created, so they keep their order and can change only from inside.
 
+Under guards, a child may be a *dead end*: it can come and it can go, but no one instance can do
+both. To take one out then destroys what no step can restore, and to put one in creates what no step
+can undo. So it comes or goes only as an end of the goal itself.
+
 On a structured DTD each element has one slot, and the bounds meet in the paper's Theorem 1.
 """
 
@@ -17,7 +21,7 @@ from typing import NamedTuple
 from xaclint.analysis import digraph
 from xaclint.analysis.goals import Goals
 from xaclint.operations.automaton import Automaton
-from xaclint.operations.bits import EMPTY, has, is_within
+from xaclint.operations.bits import EMPTY, has, is_within, mask_of
 from xaclint.operations.grid import NO_CHILD, Grid, Pairs, Vertices
 from xaclint.operations.memo import remembered
 
@@ -50,18 +54,18 @@ class Bounds(NamedTuple):
 
 
 @remembered
-def bounds(automaton: Automaton, allowed: Pairs) -> Bounds:
+def bounds(automaton: Automaton, allowed: Pairs, dead_ends: Vertices = EMPTY) -> Bounds:
     """The bounds for these steps, which must all be valid in the automaton."""
     grid = automaton.grid
     proved = Proved()
     for slot, square in zip(automaton.slots, automaton.squares, strict=True):
-        if is_within(square, allowed):
+        if is_within(square, allowed) and not slot & dead_ends:
             proved |= _in_open_slot(grid, slot, square)
         elif allowed & square:
-            proved |= _in_slot(grid, allowed & square, square)
+            proved |= _in_slot(grid, allowed & square, square, dead_ends)
     if _slots_show_everything(automaton, allowed):
         return Bounds(proved, Goals())
-    return Bounds(proved, upper_bound(automaton, allowed) - proved.goals)
+    return Bounds(proved, upper_bound(automaton, allowed, dead_ends) - proved.goals)
 
 
 def _slots_show_everything(automaton: Automaton, allowed: Pairs) -> bool:
@@ -73,10 +77,10 @@ def _slots_show_everything(automaton: Automaton, allowed: Pairs) -> bool:
     return any(is_within(allowed, square) for square in automaton.squares)
 
 
-def upper_bound(automaton: Automaton, steps: Pairs) -> Goals:
+def upper_bound(automaton: Automaton, steps: Pairs, dead_ends: Vertices = EMPTY) -> Goals:
     """The goals with a path or cycle among these steps, whatever slots it crosses."""
     grid = automaton.grid
-    reach = digraph.closure(grid.rows(steps))
+    reach = digraph.closure_to_ends(grid.rows(steps), dead_ends)
     return Goals(grid.pack(reach) & automaton.pairs, digraph.on_cycles(reach) & grid.children)
 
 
@@ -91,13 +95,13 @@ def _in_open_slot(grid: Grid, slot: Vertices, square: Pairs) -> Proved:
     return proved
 
 
-def _in_slot(grid: Grid, allowed: Pairs, square: Pairs) -> Proved:
+def _in_slot(grid: Grid, allowed: Pairs, square: Pairs, dead_ends: Vertices) -> Proved:
     rows = grid.rows(allowed)
-    reach = digraph.closure(rows)
+    reach = digraph.closure_to_ends(rows, dead_ends)
     pairs = grid.pack(reach) & square
-    cycling = digraph.on_cycles(reach)
-    if not has(cycling, NO_CHILD):
-        return Proved(pairs, cycled=cycling)
-    reinserted = digraph.components(reach)[NO_CHILD] & grid.children
-    replaces = digraph.restrict(rows, grid.children)
-    return Proved(pairs, reinserted, digraph.on_cycles(digraph.closure(replaces)))
+    leaving = mask_of(vertex for vertex, row in digraph.numbered(reach) if has(row, NO_CHILD))
+    reinserted = leaving & reach[NO_CHILD] & grid.children
+    if not reinserted:
+        return Proved(pairs, cycled=digraph.on_cycles(reach))
+    by_replaces = digraph.closure_to_ends(digraph.restrict(rows, grid.children), dead_ends)
+    return Proved(pairs, reinserted, digraph.on_cycles(by_replaces))

@@ -5,7 +5,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.analysis.goals import Chain, Goal, Goals, operations_reached
+from xaclint.analysis.goals import Chain, Goal, Goals
 from xaclint.analysis.route_index import Example, GoalsByParent, RouteIndex
 from xaclint.analysis.routes import BYPASS_CODES, BypassCode, Router
 from xaclint.operations.bits import EMPTY, count, has, lowest, only
@@ -74,7 +74,7 @@ def _bypass(
     *,
     by_default: bool,
 ) -> Bypass:
-    operations: Operations = intersect(denied, operations_reached(index.graph, goals))
+    operations: Operations = intersect(denied, index.analysis.reached(goals))
     example = index.example(code, operations, goals)
     chains = {key: each.chains for key, each in goals.items() if each.chains}
     rebuilds = {key: each.rebuilds for key, each in goals.items() if each.rebuilds}

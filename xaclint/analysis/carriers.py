@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from xaclint.analysis.consistency import Analysis
+from xaclint.analysis.consistency import Analysis, Purpose
 from xaclint.operations.bits import lowest, only
 from xaclint.operations.grid import NO_CHILD, Grid, Pairs, Vertices
 from xaclint.operations.names import Key
 from xaclint.operations.operation import Operation, Step
-from xaclint.operations.sets import Operations, intersect, subtract, unite
-from xaclint.policy.model import Rule
+from xaclint.operations.sets import Operations, subtract, unite
+from xaclint.policy.model import REPAIR_REASON, Rule
 from xaclint.policy.permissions import Permissions
 
 
@@ -27,30 +27,37 @@ class Carrier(NamedTuple):
     parent: Key | None = None
     """The type of the step's element, if it moves a subtree."""
 
+    @property
+    def purpose(self) -> Purpose:
+        return _purpose(self.brings)
+
+
+def _purpose(brings: bool) -> Purpose:
+    return "addition" if brings else "removal"
+
 
 def find_carriers(permissions: Permissions, analysis: Analysis) -> Iterator[Carrier]:
-    """At most one carrier for each deny rule that is not bypassed."""
-    for matched in permissions.deny_rules:
-        denied = matched.operations
-        if intersect(denied, analysis.bypassed) or intersect(denied, analysis.undecided):
+    """At most one carrier for each deny rule, of the operations that are not bypassed."""
+    leaked = unite([analysis.bypassed, analysis.undecided])
+    for rule, denied in permissions.deny_rules:
+        # A rule that a repair has added is a means, and protects nothing for its own sake.
+        if rule.reason == REPAIR_REASON:
             continue
-        if carrier := _carrier_of(analysis, matched.rule, denied):
+        if carrier := next(carriers_of(analysis, rule, subtract(denied, leaked)), None):
             yield carrier
     # Emptying drops content that no step may touch, so it is told even with no deny rule.
     if permissions.default == "deny" and analysis.graph.emptying:
         told = unite([permissions.denied_by_rule, analysis.bypassed])
-        if carrier := _by_emptying(analysis, None, subtract(permissions.denied, told)):
-            yield carrier
+        yield from _by_emptying(analysis, None, subtract(permissions.denied, told))
 
 
-def _carrier_of(analysis: Analysis, rule: Rule, denied: Operations) -> Carrier | None:
+def carriers_of(analysis: Analysis, rule: Rule, denied: Operations) -> Iterator[Carrier]:
+    """One carrier of each kind that these denied operations have."""
     deletes = analysis.graph.with_verb(denied, "delete")
-    return (
-        _in_subtree(analysis, rule, subtract(denied, deletes), brings=True)
-        or _in_subtree(analysis, rule, deletes, brings=False)
-        or _by_replacing(analysis, rule, denied)
-        or _by_emptying(analysis, rule, denied)
-    )
+    yield from _in_subtree(analysis, rule, subtract(denied, deletes), brings=True)
+    yield from _in_subtree(analysis, rule, deletes, brings=False)
+    yield from _by_replacing(analysis, rule, denied)
+    yield from _by_emptying(analysis, rule, denied)
 
 
 def _moving(grid: Grid, children: Vertices, *, brings: bool) -> Pairs:
@@ -62,49 +69,53 @@ def _moving(grid: Grid, children: Vertices, *, brings: bool) -> Pairs:
 
 def _in_subtree(
     analysis: Analysis, rule: Rule, denied: Operations, *, brings: bool
-) -> Carrier | None:
+) -> Iterator[Carrier]:
     """A step that moves a child in which the denied operations are valid, at any depth."""
     graph = analysis.graph
     if not denied or not analysis.parents:
-        return None
-    above = graph.above(graph.owners(denied))
+        return
+    inside = analysis.inside(_purpose(brings))
+    above = inside.above(inside.owners(denied))
     for key, child in graph.holders(above, analysis.parents.keys()):
         parent = graph.types[key]
         moving = _moving(parent.grid, only(graph.vertex(key, child)), brings=brings)
-        if pairs := parent.pairs_among(analysis.allowed) & moving:
+        if pairs := parent.pairs_among(analysis.allowed) & analysis.parents[key].allowed & moving:
             step = parent.step(parent.grid.pair(lowest(pairs)))
-            descent = tuple(graph.descent(child, above))
-            example = graph.types[descent[-1]].first_step(denied)
-            return Carrier(rule, example, step, descent, brings, key)
-    return None
+            descent = tuple(inside.descent(child, above))
+            example = inside.types[descent[-1]].first_step(denied)
+            yield Carrier(rule, example, step, descent, brings, key)
+            return
 
 
-def _by_replacing(analysis: Analysis, rule: Rule, denied: Operations) -> Carrier | None:
+def _by_replacing(analysis: Analysis, rule: Rule, denied: Operations) -> Iterator[Carrier]:
     """A replace that puts in a child whose insert is denied, or the reverse."""
-    for place in sorted(denied.keys() & analysis.allowed.keys()):
+    found: set[bool] = set()
+    for place in sorted(denied.keys() & analysis.permitted.keys()):
         table = analysis.graph.tables[place.name]
         grid = table.grid
-        allowed_pairs = table.pairs(analysis.allowed[place])
+        allowed_pairs = table.pairs(analysis.permitted[place])
         denied_pairs = table.pairs(denied[place])
         protected = {True: grid.inserted(denied_pairs), False: grid.deleted(denied_pairs)}
         for brings, children in protected.items():
             pairs = allowed_pairs & _moving(grid, children, brings=brings)
-            if not pairs:
+            if not pairs or brings in found:
                 continue
+            found.add(brings)
             source, target = grid.pair(lowest(pairs))
             half = (NO_CHILD, target) if brings else (source, NO_CHILD)
             step = Step(table.operation_of((source, target)), place)
-            return Carrier(rule, Step(table.operation_of(half), place), step, (), brings)
-    return None
+            yield Carrier(rule, Step(table.operation_of(half), place), step, (), brings)
 
 
-def _by_emptying(analysis: Analysis, rule: Rule | None, denied: Operations) -> Carrier | None:
+def _by_emptying(analysis: Analysis, rule: Rule | None, denied: Operations) -> Iterator[Carrier]:
     """An attribute whose setting stands for dropping an element's whole content."""
     graph = analysis.graph
     switches = _allowed_emptying(analysis)
     if not switches:
-        return None
-    above = graph.above(graph.owners(denied))
+        return
+    # The emptied element itself stays, so a guard against its removal does not protect it.
+    emptied = [key for key in graph.owners(denied) if key in switches]
+    above = graph.above([*analysis.inside("removal").owners(denied), *emptied])
     deletes = graph.with_verb(denied, "delete")
     for key in graph.nearest_first(above):
         if key not in switches:
@@ -118,8 +129,8 @@ def _by_emptying(analysis: Analysis, rule: Rule | None, denied: Operations) -> C
             example = owner.first_step(denied)
         # The emptied element keeps its own attributes.
         if len(descent) > 1 or example.operation.verb != "set":
-            return Carrier(rule, example, switches[key], descent, brings=False)
-    return None
+            yield Carrier(rule, example, switches[key], descent, brings=False)
+            return
 
 
 def _allowed_emptying(analysis: Analysis) -> dict[Key, Step]:
@@ -127,6 +138,6 @@ def _allowed_emptying(analysis: Analysis) -> dict[Key, Step]:
     for key, attribute in analysis.graph.emptying.items():
         place = analysis.graph.types[key].place
         step = Step(Operation("set", place.name, attribute), place)
-        if analysis.graph.holds(analysis.allowed, step):
+        if analysis.graph.holds(analysis.permitted, step):
             switches[key] = step
     return switches

@@ -5,26 +5,33 @@ do, the steps on its own children add up to the operation (a chain), or one of t
 edit or `set`. If they do not, they take out the element or an ancestor and put a copy back (a
 rebuild). Both are questions about the children of one parent, so each parent is analysed alone.
 The steps that it may take are those of its place, and those that it can borrow (`relabelling.py`).
+Guards take some of those steps away, and limit what a copy can hold (`guarding.py`).
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from xaclint.analysis.goals import Goals, operations_reached
+from xaclint.analysis.goals import Goals
 from xaclint.analysis.parent import ParentAnalysis, bounded
 from xaclint.analysis.relabelling import Relabelling
 from xaclint.analysis.retyping import joint_doubts, misplaced_rebuilds
-from xaclint.operations.bits import EMPTY
+from xaclint.operations.bits import EMPTY, is_within, union
+from xaclint.operations.grid import Pairs
 from xaclint.operations.names import Key
 from xaclint.operations.operation import Step
 from xaclint.operations.positional import positional_parents
 from xaclint.operations.sets import Operations, intersect, subtract, unite
 from xaclint.operations.table import OperationMask
-from xaclint.operations.type_graph import Distances
+from xaclint.operations.type_graph import Distances, ElementType, TypeGraph
 from xaclint.policy.places import Places
 
+if TYPE_CHECKING:
+    from xaclint.analysis.guarding import Guarding
+
 Verdict = Literal["yes", "maybe", "no"]
+Purpose = Literal["copy", "addition", "removal"]
+"""What becomes of a subtree: a changed copy takes its place, or it comes, or it goes."""
 
 
 class Analysis:
@@ -32,13 +39,20 @@ class Analysis:
         """Raises `BudgetSpentError` when there are too many types."""
         self.places = places
         self.relabelling = Relabelling(places, allowed)
-        self.graph = graph = self.relabelling.graph
+        self.graph = self.relabelling.graph
         self.allowed = allowed
         self.denied = denied
+        self.guarding: Guarding | None = None
+        self.permitted = allowed
+        """What is allowed, less what guards stop on every document."""
+        if places.guards:
+            self._heed_guards()
         self.parents: dict[Key, ParentAnalysis] = {}
         """For each type in which some insert, delete or replace is allowed."""
         self.borrowed: dict[Key, OperationMask] = {}
         """For each type that has any, what it is granted only by way of another place."""
+        self._inside: dict[Purpose, TypeGraph] = {}
+        self.copies = self.inside("copy")
         self._bound_each_parent()
         self._settle_doubts()
         self._doubt_positions()
@@ -46,11 +60,11 @@ class Analysis:
 
         proved = {key: parent.proved.goals for key, parent in self.parents.items()}
         borrowed = {key: Goals(borrowed=mask) for key, mask in self.borrowed.items()}
-        imitated = [operations_reached(graph, proved), operations_reached(graph, borrowed)]
-        self.achieved: Operations = unite([allowed, *imitated])
-        """What is granted, or can be imitated on some document: the paper's operator T."""
+        imitated = [self.reached(proved), self.reached(borrowed)]
+        self.achieved: Operations = unite([self.permitted, *imitated])
+        """What is permitted, or can be imitated on some document: the paper's operator T."""
         doubts = {key: parent.doubts for key, parent in self.parents.items()}
-        self.possible: Operations = subtract(operations_reached(graph, doubts), self.achieved)
+        self.possible: Operations = subtract(self.reached(doubts), self.achieved)
         """What is neither proved nor refuted."""
         self.bypassed: Operations = intersect(self.achieved, denied)
         self.undecided: Operations = intersect(self.possible, denied)
@@ -62,8 +76,13 @@ class Analysis:
 
     @cached_property
     def marked(self) -> Distances:
-        """The types with something denied at or below them: the paper's markGraph, mark "-"."""
-        return self.graph.above(self.graph.owners(self.denied))
+        """The types whose copy can imitate something denied: the paper's markGraph, mark "-"."""
+        return self.copies.above(self.copies.owners(self.denied))
+
+    @property
+    def blocked(self) -> Operations:
+        """The grants that guards stop on every document."""
+        return subtract(self.allowed, self.permitted)
 
     def verdict(self, step: Step) -> Verdict:
         if self.graph.holds(self.achieved, step):
@@ -72,15 +91,53 @@ class Analysis:
             return "maybe"
         return "no"
 
+    def granted(self, element_type: ElementType) -> OperationMask:
+        """The operations that permitted steps can make on an element, in its place or another."""
+        granted = self.relabelling.granted(element_type)
+        if self.guarding:
+            return self.guarding.unblocked(element_type, granted)
+        return granted
+
+    def inside(self, purpose: Purpose) -> TypeGraph:
+        """The types, with just the ways down and the operations that guards let a subtree have."""
+        if self.guarding is None:
+            return self.graph
+        if purpose not in self._inside:
+            self._inside[purpose] = self.guarding.within(self.guarding.freedom(purpose))
+        return self._inside[purpose]
+
+    def reached(self, goals: Mapping[Key, Goals]) -> Operations:
+        """The operations that reaching these goals, each in its parent, imitates."""
+        rebuilt = self.graph.all_child_keys({key: each.rebuilds for key, each in goals.items()})
+        reached: list[Operations] = [self.copies.operations_on(self.copies.below(rebuilt))]
+        for key, each in goals.items():
+            if own := OperationMask(each.chains) | each.borrowed:
+                reached.append({self.graph.types[key].place: own})
+        return unite(reached)
+
+    def _heed_guards(self) -> None:
+        from xaclint.analysis.guarding import Guarding
+
+        self.guarding = Guarding(self.relabelling)
+        permitted = {}
+        for place, allowed in self.allowed.items():
+            granted = union(map(self.granted, self.graph.types_at[place]))
+            if is_within(allowed, granted):
+                permitted[place] = allowed
+            elif allowed & granted:
+                permitted[place] = allowed & granted
+        self.permitted = permitted
+
     def _bound_each_parent(self) -> None:
         places_with_grants = self.graph.types_at if self.relabelling.sets else self.allowed
         for place in sorted(places_with_grants):
             for element_type in self.graph.types_at[place]:
-                granted = self.relabelling.granted(element_type)
+                key, granted = element_type.key, self.granted(element_type)
                 if pairs := element_type.pairs_in(granted):
-                    self.parents[element_type.key] = bounded(element_type.automaton, pairs)
+                    dead_ends = self.guarding.dead_ends(key) if self.guarding else EMPTY
+                    self.parents[key] = bounded(element_type.automaton, pairs, dead_ends)
                 if borrowed := granted & ~self.allowed.get(place, EMPTY):
-                    self.borrowed[element_type.key] = borrowed
+                    self.borrowed[key] = borrowed
 
     def _settle_doubts(self) -> None:
         """Decides each doubt that can change a verdict or a finding, and drops the rest.
@@ -93,7 +150,7 @@ class Analysis:
         if not doubtful:
             return
         rebuilt = {key: parent.proved.goals.rebuilds for key, parent in self.parents.items()}
-        rewritable = self.graph.below_children(rebuilt)
+        rewritable = self.copies.below(self.graph.all_child_keys(rebuilt))
         for key in doubtful:
             parent = self.parents[key]
             harmful = parent.doubts & self._goals_that_bypass(key)
@@ -108,12 +165,15 @@ class Analysis:
 
     def _goals_not_yet_achieved(self, key: Key, rewritable: Collection[Key]) -> Goals:
         """The goals in one parent that may achieve something outside the `rewritable` types."""
-        element_type = self.graph.types[key]
-        # All that is below a rewritable type is rewritable too.
+        element_type, in_copy = self.graph.types[key], self.copies.types[key]
+        chains = element_type.automaton.pairs
         if key in rewritable:
-            return Goals()
+            # Where guards take nothing away, all that is below a rewritable type is rewritable too.
+            if in_copy is element_type:
+                return Goals()
+            chains &= ~Pairs(in_copy.valid)
         other_children = {child for child in element_type.children if child not in rewritable}
-        return Goals(element_type.automaton.pairs, self.graph.child_vertices(key, other_children))
+        return Goals(chains, self.graph.child_vertices(key, other_children))
 
     def _doubt_positions(self) -> None:
         """Takes back the proof of a rebuild that may not reach the type with something denied."""
@@ -125,7 +185,7 @@ class Analysis:
 
     def _doubt_retyping(self) -> None:
         """Puts in doubt whatever steps under several types of one element might add up to."""
-        for key, joint in joint_doubts(self.relabelling).items():
+        for key, joint in joint_doubts(self.relabelling, self.granted).items():
             idle = ParentAnalysis(self.graph.types[key].automaton, EMPTY)
             parent = self.parents.get(key, idle)
             # The joint bound covers the type's own, so no earlier doubt is lost.

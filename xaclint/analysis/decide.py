@@ -11,9 +11,9 @@ from xaclint.analysis.question import Question, Walk, pose, steps_on_cycles
 from xaclint.analysis.search import search
 from xaclint.analysis.twins import Twins
 from xaclint.operations.automaton import Automaton
-from xaclint.operations.bits import mask_of, only
+from xaclint.operations.bits import EMPTY, has, mask_of, only
 from xaclint.operations.budget import Budget, BudgetSpentError
-from xaclint.operations.grid import NO_CHILD, Grid, Pair, Pairs
+from xaclint.operations.grid import NO_CHILD, Grid, Pair, Pairs, Vertices
 from xaclint.operations.memo import remembered
 
 Answer = Walk | Literal["no", "maybe"]
@@ -55,7 +55,9 @@ class Decision(NamedTuple):
 
 
 @remembered
-def decide(automaton: Automaton, allowed: Pairs, doubts: tuple[Goals, ...]) -> Decision:
+def decide(
+    automaton: Automaton, allowed: Pairs, doubts: tuple[Goals, ...], dead_ends: Vertices = EMPTY
+) -> Decision:
     """Takes the doubts in order, so that the budget goes first to those that matter most."""
     grid = automaton.grid
     decider = _Decider(automaton, allowed)
@@ -65,7 +67,7 @@ def decide(automaton: Automaton, allowed: Pairs, doubts: tuple[Goals, ...]) -> D
         if decider.work_left <= 0:
             break
         answer = decider.answer(goal)
-        if isinstance(answer, Walk):
+        if isinstance(answer, Walk) and not _passes_dead_end(goal, answer, dead_ends):
             walks[goal] = answer
         elif answer == "no":
             refuted.append(goal)
@@ -75,6 +77,14 @@ def decide(automaton: Automaton, allowed: Pairs, doubts: tuple[Goals, ...]) -> D
         undecided |= each
     undecided -= goals_of(grid, [*walks, *refuted])
     return Decision(_proved(grid, walks), undecided, walks)
+
+
+def _passes_dead_end(goal: Goal, walk: Walk, dead_ends: Vertices) -> bool:
+    """Whether a dead end goes or comes, other than once as the goal's own source or target."""
+    pairs = [step.pair for step in walk.steps]
+    taken_out = [source for source, _ in pairs if has(dead_ends, source)]
+    put_in = [target for _, target in pairs if has(dead_ends, target)]
+    return taken_out not in ([], [goal.source]) or put_in not in ([], [goal.target])
 
 
 def _in_order(grid: Grid, doubts: tuple[Goals, ...]) -> Iterator[Goal]:

@@ -91,6 +91,17 @@ def closure(rows: Sequence[Mask[Member]]) -> list[Mask[Member]]:
     return reach
 
 
+def closure_to_ends(rows: Sequence[Mask[Member]], ends: Mask[Member]) -> list[Mask[Member]]:
+    """The closure by paths that may start or stop at one of `ends`, but not pass through it."""
+    if not ends:
+        return closure(rows)
+    onward = closure([EMPTY if has(ends, vertex) else row for vertex, row in numbered(rows)])
+    reach = list(onward)
+    for end in members(ends):
+        reach[end] = rows[end] | successors(onward, rows[end])
+    return reach
+
+
 def _postorder(rows: Sequence[Mask[Member]]) -> Iterator[Member]:
     """The vertices that have an edge out, each after those that it leads to, cycles apart."""
     unvisited = mask_of(vertex for vertex, row in numbered(rows) if row)

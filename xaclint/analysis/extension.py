@@ -35,7 +35,7 @@ def extend(analysis: Analysis) -> Extension:
     """Grants what is achieved, and what stays in doubt: a total policy could deny neither."""
     implied: list[Implied] = []
     while analysis.consistent:
-        reached = unite([analysis.achieved, analysis.possible])
+        reached = unite([analysis.allowed, analysis.achieved, analysis.possible])
         fresh = subtract(reached, analysis.allowed)
         if not fresh:
             break
@@ -50,6 +50,7 @@ class _Causes:
     def __init__(self, analysis: Analysis, fresh: Operations):
         self._index = RouteIndex(analysis)
         self._graph = analysis.graph
+        self._copies = analysis.copies
         self._unexplained = fresh
         self._rebuilt: set[Key] = set()
 
@@ -66,9 +67,9 @@ class _Causes:
             child_types = self._graph.child_keys(key, only(child))
             if self._rebuilt.issuperset(child_types):
                 continue
-            below = self._graph.below(child_types)
+            below = self._copies.below(child_types)
             self._rebuilt.update(below)
-            if operations := intersect(self._unexplained, self._graph.operations_on(below)):
+            if operations := intersect(self._unexplained, self._copies.operations_on(below)):
                 route = self._index.route(code, key, Rebuild(child))
                 yield self._explained(operations, route, Goals(rebuilds=only(child)))
 

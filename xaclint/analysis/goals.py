@@ -1,14 +1,11 @@
 """What steps can add up to at one element."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from xaclint.operations.bits import EMPTY, mask_of, members
 from xaclint.operations.grid import Grid, Pair, Pairs, Vertex, Vertices
-from xaclint.operations.names import Key
-from xaclint.operations.sets import Operations, unite
 from xaclint.operations.table import OperationMask
-from xaclint.operations.type_graph import TypeGraph
 
 
 class Chain(NamedTuple):
@@ -98,13 +95,3 @@ def goals_of(grid: Grid, goals: Iterable[Goal]) -> Goals:
         else:
             chains.append(goal)
     return Goals(grid.mask(chains), mask_of(rebuilds))
-
-
-def operations_reached(graph: TypeGraph, goals: Mapping[Key, Goals]) -> Operations:
-    """The operations that reaching these goals, each in its parent, imitates."""
-    rebuilt = graph.below_children({key: each.rebuilds for key, each in goals.items()})
-    reached: list[Operations] = [graph.operations_on(rebuilt)]
-    for key, each in goals.items():
-        if own := OperationMask(each.chains) | each.borrowed:
-            reached.append({graph.types[key].place: own})
-    return unite(reached)

@@ -8,6 +8,7 @@ from xaclint.analysis.decide import decide
 from xaclint.analysis.goals import Goal, Goals
 from xaclint.analysis.question import Walk
 from xaclint.operations.automaton import Automaton
+from xaclint.operations.bits import EMPTY
 from xaclint.operations.grid import Pairs, Vertices
 
 
@@ -19,6 +20,8 @@ class ParentAnalysis(NamedTuple):
     """The goals that are neither proved nor refuted."""
     walks: Mapping[Goal, Walk] = {}
     """The proofs of what no single slot shows."""
+    dead_ends: Vertices = EMPTY
+    """The children that guards let a route start or end at, but not pass through."""
 
     def settled(self, *doubts: Goals) -> "ParentAnalysis":
         """Tries to prove or refute `doubts`, the most urgent first.
@@ -27,7 +30,7 @@ class ParentAnalysis(NamedTuple):
         """
         if not any(doubts):
             return self._replace(doubts=Goals())
-        decision = decide(self.automaton, self.allowed, doubts)
+        decision = decide(self.automaton, self.allowed, doubts, self.dead_ends)
         proved = self.proved | decision.proved
         return self._replace(proved=proved, doubts=decision.undecided, walks=decision.walks)
 
@@ -39,7 +42,7 @@ class ParentAnalysis(NamedTuple):
         return self._replace(proved=proved, doubts=doubts)
 
 
-def bounded(automaton: Automaton, allowed: Pairs) -> ParentAnalysis:
+def bounded(automaton: Automaton, allowed: Pairs, dead_ends: Vertices = EMPTY) -> ParentAnalysis:
     """What the bounds alone say of these steps."""
-    found = bounds(automaton, allowed)
-    return ParentAnalysis(automaton, allowed, found.proved, found.doubts)
+    found = bounds(automaton, allowed, dead_ends)
+    return ParentAnalysis(automaton, allowed, found.proved, found.doubts, dead_ends=dead_ends)

@@ -7,7 +7,7 @@ Steps taken under different types could add up to something that no one type sho
 proves that, so whatever the types' joint graph admits stays in doubt.
 """
 
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 
 from xaclint.analysis.bounds import bounds, upper_bound
 from xaclint.analysis.goals import Goals
@@ -16,20 +16,23 @@ from xaclint.operations.bits import EMPTY, mask_of, union
 from xaclint.operations.grid import Pairs, Vertices
 from xaclint.operations.names import Key
 from xaclint.operations.positional import declared_lists, positional_children, positional_parents
+from xaclint.operations.table import OperationMask
 from xaclint.operations.type_graph import ElementType, TypeGraph
 from xaclint.schema.model import Attribute, Element
 
 
-def joint_doubts(relabelling: Relabelling) -> dict[Key, Goals]:
+def joint_doubts(
+    relabelling: Relabelling, granted_to: Callable[[ElementType], OperationMask]
+) -> dict[Key, Goals]:
     """For each type that can change, the upper bound of all the steps that it may come to take."""
     doubts = {}
     for keys in interchangeable(relabelling):
         types = [relabelling.graph.types[key] for key in sorted(keys)]
-        granted = union(map(relabelling.granted, types))
+        granted = union(map(granted_to, types))
         steps = types[0].table.pairs(granted)
         for each in types:
             own_goals = Goals(each.automaton.pairs, union(each.automaton.groups))
-            borrowed = granted & each.valid & ~relabelling.granted(each)
+            borrowed = granted & each.valid & ~granted_to(each)
             if steps or borrowed:
                 on_children = upper_bound(each.automaton, steps) & own_goals
                 doubts[each.key] = on_children | Goals(borrowed=borrowed)

@@ -36,8 +36,9 @@ class RouteIndex:
     def __init__(self, analysis: Analysis):
         self.analysis = analysis
         self.graph = analysis.graph
+        self._copies = analysis.copies
         self.router = cache(self._make_router)
-        self._above = cache(self.graph.above)
+        self._above = cache(self._copies.above)
         self._goals = cache(self._find_goals)
         self._holding = cache(self._find_holding)
         self._flips_above = cache(self._find_flips_above)
@@ -58,7 +59,7 @@ class RouteIndex:
         return found
 
     def _find_holding(self, key: Key, owners: frozenset[Key]) -> Vertices:
-        """The children of this parent that can hold one of these types, or be one."""
+        """The children of this parent that can hold one of these types in a copy, or be one."""
         return self.graph.child_vertices(key, self._above(owners))
 
     def goals(self, code: BypassCode, operations: Operations) -> dict[Key, Goals]:
@@ -66,7 +67,7 @@ class RouteIndex:
         found: dict[Key, Goals] = {}
         if not operations:
             return found
-        owners = frozenset(self.graph.owners(operations))
+        owners = frozenset(self._copies.owners(operations))
         for key, (chains, rebuilds, borrowed) in self._goals(code).items():
             own = operations.get(self.graph.types[key].place, EMPTY)
             chains &= Pairs(own)
@@ -117,7 +118,7 @@ class RouteIndex:
             borrower = self.graph.types[self.graph.shallowest_first(borrowers)[0]]
             step = borrower.first_step({borrower.place: goals[borrower.key].borrowed})
             return self._example(step, Detour(code, borrower.key, step.operation))
-        above = self._above(frozenset(self.graph.owners(operations)))
+        above = self._above(frozenset(self._copies.owners(operations)))
         candidates = self._nearest_first(goals, above)
         route = _shortest(self.route(code, key, goal) for key, goal in candidates)
         if not isinstance(route.goal, Rebuild):
@@ -125,8 +126,8 @@ class RouteIndex:
         children = self.graph.child_keys(route.parent, only(route.goal.child))
         holders = [key for key in children if key in above]
         holders.sort(key=lambda key: (self.graph.needs_undeclared(key), above[key], key))
-        descent = self.graph.descent(holders[0], above)
-        step = self.graph.types[descent[-1]].first_step(operations)
+        descent = self._copies.descent(holders[0], above)
+        step = self._copies.types[descent[-1]].first_step(operations)
         return self._example(step, route, tuple(descent))
 
     def _example(self, step: Step, route: Route | Detour, descent: tuple[Key, ...] = ()) -> Example:
@@ -169,7 +170,7 @@ def needs_flips(analysis: Analysis, route: Route | Detour) -> bool:
     """Whether a route has a step that is proved to be allowed only by way of another place."""
     element_type = analysis.graph.types[route.parent]
     steps = union(map(element_type.table.bit, operations_of(analysis.graph, route)))
-    is_granted = is_within(steps, analysis.relabelling.granted(element_type))
+    is_granted = is_within(steps, analysis.granted(element_type))
     return is_granted and bool(steps & analysis.borrowed.get(route.parent, EMPTY))
 
 

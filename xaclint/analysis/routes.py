@@ -94,6 +94,7 @@ class Router:
         return digraph.shortest_path(rows, goal.source, goal.target)
 
     def _path_in_slot(self, code: BypassCode, goal: Goal, slot: Vertices) -> list[Pair]:
+        slot &= ~self.parent.dead_ends
         if code == "chain-bypass":
             return digraph.shortest_path(self.rows, goal.source, goal.target, slot)
         if code == "cycle-bypass":

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple, get_args
 
+from xaclint.analysis.blocking import stopping_guard
 from xaclint.analysis.consistency import Analysis, Verdict
 from xaclint.analysis.route_index import Example, RouteIndex
 from xaclint.attack.build import build_attack
@@ -10,6 +11,7 @@ from xaclint.attack.model import Attack
 from xaclint.operations.names import Place
 from xaclint.operations.operation import Operation, Step
 from xaclint.policy.examples import example_path
+from xaclint.policy.model import Guard
 from xaclint.policy.paths import ElementPath
 from xaclint.policy.permissions import Permissions, Ruling
 
@@ -28,6 +30,8 @@ class Explanation(NamedTuple):
     """Given when the verdict is `yes`."""
     doubt: Example | None = None
     """Given when the verdict is `maybe`."""
+    guard: Guard | None = None
+    """Given when guards stop the step on every document."""
 
 
 def explain(
@@ -53,8 +57,8 @@ def explain(
         at = example_path(permissions.places, [graph.types[key] for key in keys])
         explanation = explanation._replace(at=at)
     if explanation.verdict == "no":
-        return explanation
-    if rulings[step].status == "allow":
+        return explanation._replace(guard=stopping_guard(analysis, step))
+    if graph.holds(analysis.permitted, step):
         return explanation._replace(attack=build_attack(analysis, step, None))
     example = RouteIndex(analysis).best_example(step)
     if explanation.verdict == "maybe":

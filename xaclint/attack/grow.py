@@ -1,6 +1,8 @@
 """Grows the smallest trees around the elements that an attack needs."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import pairwise
 from typing import NamedTuple
 
 from xaclint.attack.positions import typed_hole
@@ -9,8 +11,8 @@ from xaclint.attack.switching import common_list, find_switch, must_switch
 from xaclint.attack.tree import Instance, Markup, Update
 from xaclint.attack.values import first_text, second_text
 from xaclint.files import advice, limits
-from xaclint.files.diagnostics import InputError, error
-from xaclint.operations.bits import only
+from xaclint.files.diagnostics import Diagnostic, InputError, error
+from xaclint.operations.bits import is_within, mask_of, only
 from xaclint.operations.grid import NO_CHILD, Vertex
 from xaclint.operations.names import Key
 from xaclint.operations.operation import Step
@@ -31,21 +33,45 @@ class Wrapped(NamedTuple):
     """The child positions that lead down to what was wrapped."""
 
 
+def no_example(element: Element) -> Diagnostic:
+    message = f"no example was found in which the `{element.name}` passes the policy's guards"
+    return error("not-modelled", message, element.span)
+
+
+class Stock(NamedTuple):
+    """Where the elements for a step come from. The three differ only under guards."""
+
+    around: Sizes
+    taken_out: Sizes
+    put_in: Sizes
+
+
 class Grower:
     """`id_holes` names the holes, by their order of growth, that get a sibling with an ID.
 
     An element whose local name is among `keyed` serves as such a sibling too.
     """
 
-    def __init__(self, sizes: Sizes, id_holes: Sequence[int] = (), keyed: Container[str] = ()):
-        self.sizes = sizes
-        self.graph = sizes.graph
+    def __init__(self, stock: Stock, id_holes: Sequence[int] = (), keyed: Container[str] = ()):
+        self.stock = stock
+        self.graph = stock.around.graph
         self.hole_count = 0
         self._id_holes = id_holes
         self._keyed = keyed
         self._element_count = 0
         self._fillings: dict[Markup, Mapping[Vertex, Key]] = {}
         """For a parent in which position decides, the types that children have in its hole."""
+
+    @property
+    def sizes(self) -> Sizes:
+        return self.stock.around
+
+    @contextmanager
+    def drawing_on(self, stock: Stock) -> Iterator[None]:
+        """Takes elements from another stock for a while."""
+        earlier, self.stock = self.stock, stock
+        yield
+        self.stock = earlier
 
     def bare(self, key: Key) -> Instance:
         """An element with no children yet."""
@@ -72,12 +98,15 @@ class Grower:
             instances.extend(instance.children)
         return instances[0]
 
-    def child(self, parent: Instance, vertex: Vertex) -> Instance | None:
+    def child(self, parent: Instance, vertex: Vertex, sizes: Sizes) -> Instance | None:
         """The smallest child with this name for the parent's hole."""
         if vertex == NO_CHILD:
             return None
         key = self._fillings.get(parent.markup, {}).get(vertex)
-        return self.smallest(key or self.sizes.child(parent.type.key, vertex))
+        if key is None or key not in sizes.usable_children(parent.type.key):
+            key = sizes.child(parent.type.key, vertex)
+        with self.drawing_on(self.stock._replace(around=sizes)):
+            return self.smallest(key)
 
     def wrap(self, line: Sequence[Key], instance: Instance) -> Wrapped:
         """Puts an element at the end of a line of descent."""
@@ -97,9 +126,10 @@ class Grower:
         subject, position = self.hole(key, pair or [NO_CHILD])
         if pair:
             source, target = pair
-            if old := self.child(subject, source):
+            if old := self.child(subject, source, self.stock.taken_out):
                 subject.children.insert(position, old)
-            return subject, Update(step, (), position, self.child(subject, target))
+            new = self.child(subject, target, self.stock.put_in)
+            return subject, Update(step, (), position, new)
         text = subject.element.text
         if operation.verb == "edit" and text:
             subject.text = first_text(text, for_edit=True)
@@ -126,14 +156,14 @@ class Grower:
         self, key: Key, own: tuple[Vertex, ...], sibling_count: int, ids_left: int
     ) -> Hole | None:
         """A hole with that many siblings that each hold an ID, if the content model has room."""
-        for line in self._lines_to_ids(key):
+        for line in filter(self._is_usable, self._lines_to_ids(key)):
             sibling = (self.graph.vertex(key, line[0]),)
             for before in range(sibling_count + 1):
                 holes = (*[sibling] * before, own, *[sibling] * (sibling_count - before))
                 if not self.sizes.fill(key, holes):
                     continue
                 # What does not fit here may fit beside the ID inside the sibling.
-                inner = Grower(self.sizes, [0] * ids_left, self._keyed)
+                inner = Grower(self.stock, [0] * ids_left, self._keyed)
                 bearers = (self.smallest(line[-1]) for _ in range(sibling_count))
                 siblings = [inner.wrap(line, bearer).top for bearer in bearers]
                 return self._around(key, self.sizes.fill(key, holes), before, siblings)
@@ -157,9 +187,18 @@ class Grower:
         """For each child that can hold an ID, nearest first, the way down to it."""
         bearers = [each.key for each in self.graph.types.values() if self._is_target(each.element)]
         above = self.graph.above(bearers)
-        children = [child for child in self.graph.children[key] if child in above]
+        children = [child for child in self.sizes.usable_children(key) if child in above]
         for child in sorted(children, key=lambda child: (above[child], child)):
             yield self.graph.descent(child, above)
+
+    def _is_usable(self, line: list[Key]) -> bool:
+        """Whether the stock has an instance that holds this line of descent."""
+        for parent, child in pairwise(line):
+            if child not in self.sizes.usable_children(parent):
+                return False
+            if not self.sizes.fill(parent, ((self.graph.vertex(parent, child),),)):
+                return False
+        return True
 
     def _is_target(self, element: Element) -> bool:
         """Whether a reference can name it."""
@@ -184,8 +223,11 @@ class Grower:
         return {name: switch.value}
 
     def _give_children(self, parent: Instance, vertices: Sequence[Vertex]) -> None:
-        keys = [self.sizes.child(parent.type.key, vertex) for vertex in vertices]
-        parent.children = list(map(self.smallest, keys))
+        key = parent.type.key
+        usable = self.graph.child_vertices(key, self.sizes.usable_children(key))
+        if not is_within(mask_of(vertices), usable):
+            raise InputError(no_example(parent.element))
+        parent.children = [self.smallest(self.sizes.child(key, vertex)) for vertex in vertices]
 
     def _fit_any_position(self, parent: Instance) -> None:
         """Gives each child content that fits all its types, since a step may move it among them."""

@@ -19,6 +19,7 @@ def with_labels(
     if not relabelling.places.has_paths:
         return attack
     labeller = _Labeller(relabelling, parent)
+    labeller.write_given_settings(attack)
     if attack.steps:
         attack = attack._replace(steps=labeller.with_flips(attack))
     labeller.choose_new_value(attack)
@@ -33,6 +34,16 @@ class _Labeller:
         self._top_parent = top_parent
         self._labelled: set[Markup] = set()
         self._ids: dict[tuple[Markup, str], str] = {}
+
+    def write_given_settings(self, attack: Attack) -> None:
+        direct = attack.direct
+        for instance, _ in attack.before.walk():
+            if instance.markup.setting is not None:
+                self._write(instance, instance.markup.setting)
+        subject = attack.before.line(direct.address)[-1]
+        if subject.markup.setting is not None and direct.attributes:
+            name = direct.operation.name
+            direct.attributes[name] = self._written(subject, name, direct.attributes[name])
 
     def with_flips(self, attack: Attack) -> list[Update]:
         """The attack's steps, which are all made on one element, with the `set`s between them."""

@@ -49,7 +49,8 @@ def typed_hole(
 
     named = [vertex for vertex in vertices if vertex != NO_CHILD]
     no_child = [vertex for vertex in vertices if vertex == NO_CHILD]
-    elements = {each: graph.types[child.key].element for each, child in cheapest.items()}
+    children = [graph.types[child].element for child in graph.children[parent]]
+    elements = {lists.vertex(element): element for element in children}
     found = []
     for keys in islice(product(*map(candidates, named)), _MOST_TRIES):
         hole = (*no_child, *(lists.vertex(graph.types[key].element) for key in keys))

@@ -12,7 +12,7 @@ from xaclint.operations.grid import Vertex
 from xaclint.operations.memo import remembered
 from xaclint.operations.names import Key
 from xaclint.operations.slots import START, Group, State
-from xaclint.operations.type_graph import TypeGraph
+from xaclint.operations.type_graph import ElementType, TypeGraph
 from xaclint.schema.instances import instance_costs
 from xaclint.schema.model import Element
 
@@ -46,21 +46,29 @@ def sizes_of(graph: TypeGraph) -> "Sizes":
 class Sizes:
     def __init__(self, graph: TypeGraph):
         self.graph = graph
-        self._costs = instance_costs(graph.schema, _own_cost)
+        self._costs = instance_costs(graph.schema, own_cost)
         self.fill = cache(self._fill)
-        self._cheapest = cache(self._cheapest_in_groups)
+        self._cheapest = cache(self.cheapest_in_groups)
+
+    def cost(self, key: Key) -> int:
+        """What the smallest instance of a type costs."""
+        return self._costs[self.graph.types[key].element.key]
+
+    def usable_children(self, parent: Key) -> Collection[Key]:
+        return self.graph.children[parent]
 
     def _child(self, key: Key) -> Child:
-        return Child(self._costs[self.graph.types[key].element.key], key)
+        return Child(self.cost(key), key)
 
     def child(self, parent: Key, vertex: Vertex) -> Key:
         """The smallest type that this child can have in this parent."""
-        return min(map(self._child, self.graph.child_keys(parent, only(vertex))), key=_cost).key
+        named = self.graph.child_keys(parent, only(vertex))
+        return min(filter(self.usable_children(parent).__contains__, named), key=self.cost)
 
     def cheapest_first(self, parent: Key) -> list[Child]:
-        return sorted(map(self._child, self.graph.children[parent]), key=_cost)
+        return sorted(map(self._child, self.usable_children(parent)), key=_cost)
 
-    def _cheapest_in_groups(self, parent: Key) -> dict[Group, Child]:
+    def cheapest_in_groups(self, parent: Key) -> dict[Group, Child]:
         group_of = self.graph.types[parent].automaton.group_of
         cheapest: dict[Group, Child] = {}
         for child in self.cheapest_first(parent):
@@ -70,21 +78,25 @@ class Sizes:
     def _fill(self, key: Key, holes: Holes) -> list[list[Child]]:
         return smallest_runs(self.graph.types[key].automaton, self._cheapest(key), holes)
 
-    def line(self, starts: Iterable[Key], goals: Collection[Key]) -> list[Key]:
-        """The line of descent from a start to a goal that needs the least around it, if any."""
+    def line(self, starts: Iterable[Key], goals: Collection[Key], ways: TypeGraph) -> list[Key]:
+        """The line of descent from a start to a goal that needs the least around it, if any.
+
+        `ways` has these same types, each with the children that the line may go on to.
+        """
+        starts = sorted(starts, key=self._declared_key)
         path = cheapest_path(
-            sorted(starts, key=self._declared_key), self._descents, goals.__contains__
+            starts, lambda key: self._descents(ways.types[key]), goals.__contains__
         )
         return [key for key, _ in path]
 
     def _declared_key(self, key: Key) -> str:
         return self.graph.types[key].element.key
 
-    def _descents(self, key: Key) -> Iterator[tuple[int, Key, None]]:
+    def _descents(self, element_type: ElementType) -> Iterator[tuple[int, Key, None]]:
         """Each child, with the cost of the parent and of the siblings that the child forces."""
-        element_type = self.graph.types[key]
+        key = element_type.key
         siblings = _sibling_costs(element_type.automaton, self._cheapest(key))
-        own = _own_cost(element_type.element)
+        own = own_cost(element_type.element)
         for child in element_type.children:
             group = element_type.automaton.group_of[self.graph.vertex(key, child)]
             yield own + siblings[group], child, None
@@ -108,7 +120,7 @@ def smallest_runs(
         if is_at_hole and (after := _past_hole(automaton, states, holes[passed])):
             yield 0, _Progress(passed + 1, after), None
         for group in automaton.moves[min(states)]:
-            if all(group in automaton.moves[state] for state in states):
+            if group in cheapest and all(group in automaton.moves[state] for state in states):
                 after = frozenset(automaton.moves[state][group] for state in states)
                 yield cheapest[group].cost, _Progress(passed, after), cheapest[group]
 
@@ -154,18 +166,20 @@ def _sibling_costs(automaton: Automaton, cheapest: dict[Group, Child]) -> dict[G
         state = State(number)
         for group, target in row.items():
             moves.append((state, group, target))
-            forwards[state].append((cheapest[group].cost, target, None))
-            backwards[target].append((cheapest[group].cost, state, None))
+            if group in cheapest:
+                forwards[state].append((cheapest[group].cost, target, None))
+                backwards[target].append((cheapest[group].cost, state, None))
     before = distances([START], forwards.__getitem__)
     after = distances(members(automaton.accepting), backwards.__getitem__)
     costs: dict[Group, int] = {}
     for state, group, target in moves:
-        cost = before[state] + after[target]
-        costs[group] = min(cost, costs.get(group, cost))
+        if state in before and target in after:
+            cost = before[state] + after[target]
+            costs[group] = min(cost, costs.get(group, cost))
     return costs
 
 
-def _own_cost(element: Element) -> int:
+def own_cost(element: Element) -> int:
     cost = _ELEMENT_COST
     required = [attribute.values for attribute in element.attributes if attribute.required]
     # An ENTITY attribute has no valid value unless the DTD declares an unparsed entity.

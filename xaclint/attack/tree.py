@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from xaclint.operations.operation import Operation, Step
 from xaclint.operations.type_graph import ElementType
+from xaclint.policy.labels import Setting
 from xaclint.schema.model import Element
 
 _ESCAPES = str.maketrans(
@@ -33,6 +34,8 @@ class Markup:
         self.attributes: dict[str, str] = {}
         self.tested: set[str] = set()
         """The attributes that decide the element's place, and so must stay as they are given."""
+        self.setting: Setting | None = None
+        """What those attributes must be, where the element's type leaves that open."""
         self.qualified: dict[str, str] = {}
         """How attributes are written, where that is not how a policy spells them."""
 

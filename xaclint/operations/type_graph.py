@@ -138,15 +138,6 @@ class TypeGraph:
         """The types at or above these, each with its distance."""
         return distances_from(keys, self.parents)
 
-    def below_children(self, children: Mapping[Key, Vertices]) -> Distances:
-        """The types at or below these children of these parents."""
-        keys: set[Key] = set()
-        for parent, vertices in children.items():
-            if vertices:
-                unseen = filterfalse(keys.__contains__, self.children[parent])
-                keys.update(self._with_vertices(parent, unseen, vertices))
-        return self.below(keys)
-
     def descent(self, key: Key, above: Distances) -> list[Key]:
         """A shortest line of descent from `key` to one of the types that `above` started from."""
         line = [key]
@@ -191,6 +182,15 @@ class TypeGraph:
     def child_keys(self, parent: Key, vertices: Vertices) -> list[Key]:
         """The types that these children can have in this parent."""
         return self._with_vertices(parent, self.children[parent], vertices)
+
+    def all_child_keys(self, children: Mapping[Key, Vertices]) -> set[Key]:
+        """The types that these children of these parents can have."""
+        keys: set[Key] = set()
+        for parent, vertices in children.items():
+            if vertices:
+                unseen = filterfalse(keys.__contains__, self.children[parent])
+                keys.update(self._with_vertices(parent, unseen, vertices))
+        return keys
 
     def _with_vertices(self, parent: Key, children: Iterable[Key], vertices: Vertices) -> list[Key]:
         names, vertex = self.names, self.types[parent].grid.vertex

@@ -11,11 +11,12 @@ from xaclint.patch.splice import Extent, Splicer
 from xaclint.patch.stranded import drop_stranded_comments
 from xaclint.patch.style import detect_style
 from xaclint.policy.model import Policy
+from xaclint.policy.never import GUARD_VERBS
 from xaclint.policy.reader import POLICY_KEYS
 from xaclint.policy.rules import RULE_KEYS
 from xaclint.policy.tree import YamlNode, content_start, fields, parse, walk
 
-_KEY_ORDER = ("<<", *POLICY_KEYS, *RULE_KEYS)
+_KEY_ORDER = ("<<", *POLICY_KEYS, *GUARD_VERBS, *RULE_KEYS)
 
 
 def apply_revision(policy: Policy, revision: Revision) -> Patch:

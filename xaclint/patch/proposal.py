@@ -16,6 +16,7 @@ from xaclint.patch.edit import TooLongError, rewrite
 from xaclint.patch.model import Patch
 from xaclint.patch.recheck import Intended, recheck
 from xaclint.policy.binding import too_many_places
+from xaclint.policy.model import REPAIR_REASON
 from xaclint.policy.permissions import Permissions
 from xaclint.repair.grant import grant
 from xaclint.repair.minimum import alternatives
@@ -24,7 +25,6 @@ from xaclint.repair.strategies import Method, Withdrawal, Withdrawer
 from xaclint.repair.tolerance import Tolerance
 
 READABLE_LINES = 50
-_REASON = "Withdrawn because it opens a route around another deny rule."
 _MOST_VARIANTS = 60
 _MOST_WITHDRAWN_TO_VARY = 100
 # Past this many grants, `auto` trusts the greedy repair to tell that the minimum is unreadable.
@@ -96,7 +96,7 @@ def _propose(
 def _by_granting(permissions: Permissions, analysis: Analysis) -> Repair:
     # New grants can open new routes to what was accepted, so that is granted as well.
     granted = grant(analysis)
-    patch = rewrite(permissions, grant=granted, reason=_REASON)
+    patch = rewrite(permissions, grant=granted, reason=REPAIR_REASON)
     allowed = unite([permissions.allowed, granted])
     intended = Intended(allowed, subtract(permissions.denied, granted))
     after, analysis = recheck(permissions, patch, intended, Tolerance())
@@ -140,7 +140,9 @@ class _Drafter(NamedTuple):
         self, strategy: str, withdrawal: Withdrawal, most_lines: int | None = None
     ) -> _Draft:
         withdrawn = withdrawal.operations
-        patch = rewrite(self.permissions, withdraw=withdrawn, reason=_REASON, most_lines=most_lines)
+        patch = rewrite(
+            self.permissions, withdraw=withdrawn, reason=REPAIR_REASON, most_lines=most_lines
+        )
         return _Draft(strategy, withdrawal, patch, patch.changed_lines)
 
     def _tidiest(self, draft: _Draft) -> _Draft:

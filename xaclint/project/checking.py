@@ -1,6 +1,7 @@
 """Checks all that a workspace's paths stand for."""
 
 from collections.abc import Callable, Iterable
+from itertools import filterfalse
 
 from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
 from xaclint.files.source import Source
@@ -48,6 +49,7 @@ def check(
     for finding in findings:
         if finding.bypass and finding.checked:
             finding.checked.open.append(finding.bypass)
+    findings = list(filterfalse(_is_beside_open_bypass, findings))
     for finding in tally.accepted:
         if finding.bypass and finding.checked:
             finding.checked.accepted.append(finding.bypass)
@@ -66,6 +68,7 @@ def _check_policy(policy: OpenPolicy, settings: Settings, tally: "_Tally") -> Ch
     if checked:
         findings += bypass_findings(checked)
         findings += _carrier_findings(checked)
+        findings += _blocked_findings(checked)
         findings += [fault_finding(each.warning) for each in checked.assumptions]
         findings, ignored = apply_ignores(checked.permissions.policy, findings)
         tally.accepted += ignored
@@ -100,6 +103,21 @@ def _carrier_findings(checked: Checked) -> list[Finding]:
     from xaclint.analysis.carriers import find_carriers
 
     return [carrier_finding(checked, each) for each in find_carriers(permissions, checked.analysis)]
+
+
+def _blocked_findings(checked: Checked) -> list[Finding]:
+    if not checked.permissions.policy.never:
+        return []
+    from xaclint.project.blocked import blocked_allows
+
+    return list(map(fault_finding, blocked_allows(checked)))
+
+
+def _is_beside_open_bypass(finding: Finding) -> bool:
+    """Whether it is a carrier of a rule that leaks. That waits until the leak is dealt with."""
+    if not (finding.carrier and finding.checked):
+        return False
+    return any(bypass.rule == finding.carrier.rule for bypass in finding.checked.open)
 
 
 class _Tally:

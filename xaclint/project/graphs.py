@@ -29,7 +29,7 @@ from xaclint.operations.grid import (
 from xaclint.operations.names import ElementName, Key, Place
 from xaclint.operations.sets import by_name
 from xaclint.operations.table import OperationTable
-from xaclint.operations.type_graph import TypeGraph
+from xaclint.operations.type_graph import Distances, TypeGraph
 from xaclint.policy.examples import example_path
 from xaclint.project.results import Checked
 
@@ -60,7 +60,8 @@ def _schema_graph(checked: Checked, *, whole: bool) -> DiGraph:
         edges = _named(graph, chain(*map(pairwise, lines)))
         drawn.graph["whole"] = False
 
-    marked = {names[key] for key in analysis.marked}
+    marked_types = _marked(analysis)
+    marked = {names[key] for key in marked_types}
     codes: dict[str, set[str]] = {}
     rebuilt = set()
     for bypass in bypasses:
@@ -70,18 +71,35 @@ def _schema_graph(checked: Checked, *, whole: bool) -> DiGraph:
             rebuilt.update([(names[key], grid.names[child]) for child in members(goals.rebuilds)])
     for name in nodes:
         findings = " ".join(sorted(codes.get(name, ())))
-        drawn.add_node(name, marked=name in marked, findings=findings)
-        if name in marked and (where := _marked_only_at(analysis, name)):
+        guarded = _guarded(analysis, (each.key for each in graph.types_named(name)))
+        drawn.add_node(name, marked=name in marked, findings=findings, **guarded)
+        if name in marked and (where := _marked_only_at(analysis, name, marked_types)):
             drawn.nodes[name]["marked_at"] = where
     for order, edge in enumerate(edges):
         drawn.add_edge(*edge, rebuilt=edge in rebuilt, order=order)
     return drawn
 
 
-def _marked_only_at(analysis: Analysis, name: ElementName) -> str | None:
+def _marked(analysis: Analysis) -> Distances:
+    """The types with something denied at or below them, whether or not guards protect it."""
+    return analysis.graph.above(analysis.graph.owners(analysis.denied))
+
+
+def _guarded(analysis: Analysis, keys: Iterable[Key]) -> dict[str, str]:
+    """The attribute `never`, if guards match some of these types."""
+    guarding = analysis.guarding
+    if guarding is None:
+        return {}
+    guarded = {"add": guarding.never_added, "remove": guarding.never_removed}
+    keys = set(keys)
+    verbs = [verb for verb, types in guarded.items() if types & keys]
+    return {"never": " ".join(verbs)} if verbs else {}
+
+
+def _marked_only_at(analysis: Analysis, name: ElementName, marked_types: Distances) -> str | None:
     """An example path, if an element has something denied at or below it only in some places."""
     graph = analysis.graph
-    marked = [each for each in graph.types_named(name) if each.key in analysis.marked]
+    marked = [each for each in graph.types_named(name) if each.key in marked_types]
     if {each.place for each in marked} == set(graph.places_named[name]):
         return None
     line = graph.line_from_root(graph.shallowest_first(each.key for each in marked)[0])
@@ -138,7 +156,7 @@ def _element_graph(analysis: Analysis, name: ElementName, *, whole: bool) -> DiG
         for key, goals in index.goals(code, analysis.denied).items():
             if graph.names[key] == name:
                 leaks.append(_Leak(code, key, goals))
-    allowed = union(each.pairs_among(analysis.allowed) for each in types)
+    allowed = union(each.pairs_among(analysis.permitted) for each in types)
     whole = whole or (grid.size <= _MOST_NODES and allowed.bit_count() <= _MOST_EDGES)
     if whole:
         steps = _all_steps(index, table, allowed, leaks)
@@ -154,9 +172,11 @@ def _element_graph(analysis: Analysis, name: ElementName, *, whole: bool) -> DiG
         drawn.add_edge(*map(node, pair), verb=verb, bypassed=bypassed, on_route=on_route)
 
     drawn: DiGraph = networkx.DiGraph(element=name, child_count=grid.size - 1, whole=whole)
-    marked = union(graph.child_vertices(each.key, analysis.marked) for each in types)
+    marked_types = _marked(analysis)
+    marked = union(graph.child_vertices(each.key, marked_types) for each in types)
     for vertex in members(steps.vertices):
-        drawn.add_node(node(vertex), marked=has(marked, vertex))
+        keys = graph.all_child_keys({each.key: only(vertex) for each in types})
+        drawn.add_node(node(vertex), marked=has(marked, vertex), **_guarded(analysis, keys))
     # A step that is allowed in one place and bypassed in another is drawn as bypassed.
     for pair in grid.pairs(steps.allowed & ~steps.bypassed):
         add_edge(pair, bypassed=False)

@@ -70,5 +70,5 @@ def _denied_step(analysis: Analysis, place: Place, goal: Goal) -> Step:
     children = [key for each in parents for key in graph.child_keys(each.key, only(goal.child))]
     marked = analysis.marked
     nearest = min((key for key in children if key in marked), key=marked.__getitem__)
-    owner = graph.descent(nearest, marked)[-1]
-    return graph.types[owner].first_step(analysis.denied)
+    owner = analysis.copies.descent(nearest, marked)[-1]
+    return analysis.copies.types[owner].first_step(analysis.denied)

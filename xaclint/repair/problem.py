@@ -13,7 +13,8 @@ from xaclint.operations.automaton import Automaton
 from xaclint.operations.bits import EMPTY, has, only, union
 from xaclint.operations.grid import NO_CHILD, Grid, Pair, Pairs, Vertices
 from xaclint.operations.names import Key, Place
-from xaclint.operations.sets import Operations, subtract
+from xaclint.operations.sets import Operations, intersect, subtract
+from xaclint.operations.type_graph import ElementType
 from xaclint.repair.tolerance import Tolerance
 
 
@@ -30,7 +31,18 @@ class Model(NamedTuple):
 
     automaton: Automaton
     marked: Vertices
-    """The children that have something denied at or below them."""
+    """The children whose copy can imitate something denied."""
+    blocked: Pairs = EMPTY
+    """The steps that guards stop on this type, though not on some other type of its place."""
+    dead_ends: Vertices = EMPTY
+
+    @property
+    def slots(self) -> list[Vertices]:
+        """Sets of vertices in which every path of allowed steps is a real route."""
+        irregular = self.dead_ends
+        for source, targets in self.automaton.grid.filled_rows(self.blocked):
+            irregular |= only(source) | targets
+        return [slot & ~irregular for slot in self.automaton.slots]
 
 
 class MarkedSlot(NamedTuple):
@@ -64,7 +76,7 @@ class Problem(NamedTuple):
     def slots(self) -> list[MarkedSlot]:
         slots = []
         for model in self.models:
-            slots += [MarkedSlot(slot, slot & model.marked) for slot in model.automaton.slots]
+            slots += [MarkedSlot(slot, slot & model.marked) for slot in model.slots]
         return list(dict.fromkeys(slots))
 
     def withdrawn(self, kept: Pairs) -> Pairs:
@@ -90,7 +102,8 @@ class Problem(NamedTuple):
 
     def _violations_in(self, model: Model, kept: Pairs) -> Iterator[Violation]:
         harmful = Goals(self.denied_after(kept), model.marked)
-        parent = bounded(model.automaton, kept & model.automaton.pairs)
+        steps = kept & model.automaton.pairs & ~model.blocked
+        parent = bounded(model.automaton, steps, model.dead_ends)
         parent = parent.settled(parent.doubts & harmful)
         for code in BYPASS_CODES:
             if goals := goals_by_code(parent, code) & harmful:
@@ -148,21 +161,30 @@ def problems(
     analysis: Analysis, accepted: Tolerance, *, total: bool, locked: Operations
 ) -> dict[Place, Problem]:
     """One problem for each place that has a finding. The others are left alone."""
-    graph = analysis.graph
-    marked_types = graph.above(graph.owners(subtract(analysis.denied, accepted.rebuilt)))
+    graph, copies = analysis.graph, analysis.copies
+    marked_types = copies.above(copies.owners(subtract(analysis.denied, accepted.rebuilt)))
     marked = {key: graph.child_vertices(key, marked_types) for key in analysis.parents}
     denied = subtract(analysis.denied, accepted.chained)
+    kept_by_rule = intersect(locked, analysis.permitted)
     retypable: set[Key] = set().union(*interchangeable(analysis.relabelling))
+
+    def model_of(element_type: ElementType) -> Model:
+        model = Model(element_type.automaton, marked.get(element_type.key, EMPTY))
+        if analysis.guarding is None:
+            return model
+        granted = element_type.pairs_in(analysis.granted(element_type))
+        blocked = element_type.pairs_among(analysis.permitted) & ~granted
+        dead_ends = analysis.guarding.dead_ends(element_type.key)
+        return model._replace(blocked=blocked, dead_ends=dead_ends)
 
     def problem_at(place: Place) -> Problem:
         types = graph.types_at[place]
-        models = [Model(each.automaton, marked.get(each.key, EMPTY)) for each in types]
         return Problem(
-            models=tuple(dict.fromkeys(models)),
-            allowed=union(each.pairs_among(analysis.allowed) for each in types),
+            models=tuple(dict.fromkeys(map(model_of, types))),
+            allowed=union(each.pairs_among(analysis.permitted) for each in types),
             denied=union(each.pairs_among(denied) for each in types),
             total=total,
-            locked=union(each.pairs_among(locked) for each in types),
+            locked=union(each.pairs_among(kept_by_rule) for each in types),
             retypable=any(each.key in retypable for each in types),
         ).with_implied_locks()
 

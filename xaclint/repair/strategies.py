@@ -91,11 +91,11 @@ class Withdrawer:
 
         In a total policy what is withdrawn becomes denied, and marks its type. A type with a
         finding was marked already, unless that finding's operations are accepted, or it only
-        shares its place with the type that has the finding. And what is denied in one place
-        may be borrowed from another.
+        shares its place with the type that has the finding, or guards keep them out of copies.
+        And what is denied in one place may be borrowed from another.
         """
         graph = self._analysis.graph
-        if self._analysis.relabelling.sets or self._accepted.rebuilt:
+        if self._analysis.relabelling.sets or self._accepted.rebuilt or self._analysis.guarding:
             return False
         return len(graph.types) == len(graph.types_at)
 
@@ -108,7 +108,7 @@ class Withdrawer:
                 return False
             if problem_of.setdefault(place.name, problem) != problem:
                 return False
-        return not self._analysis.relabelling.sets
+        return not (self._analysis.relabelling.sets or self._analysis.guarding)
 
     def _after(self, analysis: Analysis, withdrawn: Operations) -> Analysis:
         denied = analysis.denied

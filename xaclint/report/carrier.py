@@ -67,7 +67,9 @@ def _example_notes(analysis: Analysis, carrier: Carrier) -> list[str]:
     if carrier.parent is None:
         return []
     try:
-        holder = build_holder(analysis, [carrier.parent, *carrier.descent], carrier.denied)
+        holder = build_holder(
+            analysis, [carrier.parent, *carrier.descent], carrier.denied, carrier.purpose
+        )
     except InputError:
         return []
     text = serialize(holder.after if carrier.brings else holder.before)

@@ -57,7 +57,7 @@ def check_data(run: Run) -> CheckReport:
 
 def _counts(checked: Checked | None) -> Counts:
     if checked is None:
-        return Counts(valid=0, allowed=0, denied=0, bypassed=0, undecided=0, implied=0)
+        return Counts(valid=0, allowed=0, denied=0, bypassed=0, undecided=0, implied=0, blocked=0)
     analysis = checked.analysis
     return Counts(
         valid=size(analysis.graph.valid),
@@ -66,6 +66,7 @@ def _counts(checked: Checked | None) -> Counts:
         bypassed=size(analysis.bypassed),
         undecided=size(analysis.undecided),
         implied=checked.implied,
+        blocked=size(analysis.blocked),
     )
 
 

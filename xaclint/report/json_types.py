@@ -32,6 +32,7 @@ class Counts(TypedDict):
     bypassed: int
     undecided: int
     implied: int
+    blocked: int
 
 
 class PolicyData(TypedDict):

@@ -51,6 +51,7 @@ def _schema_picture(drawn: "DiGraph") -> Picture:
             boxes[name] = Box(f"{name} {mark} ⊥", "leaking")
         else:
             boxes[name] = Box(f"{name} {mark}", "marked")
+    _note_guards(boxes, drawn)
     arrows = []
     for parent, child in sorted(drawn.edges, key=lambda edge: drawn.edges[edge]["order"]):
         if drawn.edges[parent, child]["rebuilt"]:
@@ -62,6 +63,7 @@ def _schema_picture(drawn: "DiGraph") -> Picture:
 
 def _element_picture(drawn: "DiGraph") -> Picture:
     boxes = {name: _child_box(name, marked=node["marked"]) for name, node in drawn.nodes.items()}
+    _note_guards(boxes, drawn)
     allowed = []
     bypassed = []
     for source, target, edge in drawn.edges(data=True):
@@ -81,6 +83,13 @@ def _element_picture(drawn: "DiGraph") -> Picture:
     if any(box.look == "marked" for box in boxes.values()):
         title += ". (-) something is denied at or below"
     return Picture(title, boxes, allowed + bypassed)
+
+
+def _note_guards(boxes: dict[str, Box], drawn: "DiGraph") -> None:
+    for name, node in drawn.nodes.items():
+        if verbs := node.get("never"):
+            label = f"{boxes[name].label} never {' or '.join(verbs.split())}"
+            boxes[name] = boxes[name]._replace(label=label)
 
 
 def _child_box(name: str, *, marked: bool) -> Box:

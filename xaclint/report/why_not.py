@@ -15,6 +15,9 @@ def why_not(explanation: Explanation) -> str | None:
         return _why_invalid(graph, explanation.operation)
     if explanation.doubt:
         return _why_in_doubt(explanation.doubt)
+    if guard := explanation.guard:
+        where = guard.span.location
+        return f"the guard `{guard.summary}` at {where} stops it, and any steps with its result"
     if explanation.verdict == "no":
         return _why_out_of_reach(explanation)
     return None
@@ -54,4 +57,6 @@ def _why_out_of_reach(explanation: Explanation) -> str:
     reasons.append(
         f"neither `{element}` nor anything that holds it can be taken out and put back changed"
     )
+    if explanation.permissions.policy.never:
+        reasons[-1] += " in that way"
     return join(reasons)
