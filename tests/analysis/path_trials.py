@@ -73,7 +73,8 @@ def repair_trial(seed, folder, strategy, guards=False):
     repaired = run("repair", path, "--write", "--strategy", strategy)
     text = path.read_text()
     if repaired.code != 0:
-        assert any("keep" in rule for rule in original.allow), repaired
+        is_unstable = strategy == "grant" and "on an ancestor" in repaired.err
+        assert is_unstable or any("keep" in rule for rule in original.allow), repaired
         assert repaired.code == 1, repaired
         assert "unrepairable" in repaired.out + repaired.err, repaired
         assert text == case.policy_text, f"a refused repair changed the file:\n{text}"

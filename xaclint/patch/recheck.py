@@ -1,15 +1,17 @@
 """The check that every patch gets before anyone sees it."""
 
+from bisect import bisect_right
 from typing import NamedTuple
 
 from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.route_index import RouteIndex
-from xaclint.files.diagnostics import InputError, error
+from xaclint.files.diagnostics import Diagnostic, InputError, error
 from xaclint.operations.bits import EMPTY
 from xaclint.operations.sets import Operations
 from xaclint.patch.model import Patch
 from xaclint.policy.binding import bind
 from xaclint.policy.joint import overlaps
+from xaclint.policy.model import Policy
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reader import read_policy
 from xaclint.repair.tolerance import Tolerance, open_goals
@@ -45,7 +47,18 @@ def _read(before: Permissions, patch: Patch) -> Permissions:
         if after:
             return after
     first = next(fault for fault in faults if fault.severity == "error")
+    if policy and first.code == "unstable-guard":
+        raise _unstable(before.policy, policy, first)
     raise _failure(patch, f"has an error ({first.message})")
+
+
+def _unstable(before: Policy, after: Policy, fault: Diagnostic) -> InputError:
+    """New grants may include the `set` of an attribute that a guard tests on an ancestor."""
+    starts = [guard.span.start for guard in after.never]
+    guard = before.never[bisect_right(starts, fault.span.start) - 1]
+    message = f"what can be imitated cannot all be allowed, since then {fault.message}"
+    note = "help: close the routes to that `set` instead, with `xaclint repair`"
+    return InputError(error("unrepairable", message, guard.span, note))
 
 
 def _is_intended(before: Permissions, after: Permissions, intended: Intended) -> bool:
