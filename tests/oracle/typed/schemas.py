@@ -24,6 +24,10 @@ def random_schema(rng):
     types = "".join(_named_type(rng, name) for name in TYPES)
     base = '<xs:complexType name="Base" abstract="true"><xs:attribute name="k"/></xs:complexType>'
     shared = '<xs:complexType name="Leaf"/><xs:complexType name="Text" mixed="true"/>'
+    # So that a policy may spell each name, whichever types are in use.
+    names = "".join(f'<xs:element name="{name}" type="Leaf"/>' for name in ("f", *LEAVES))
+    spare = f"<xs:complexType>{_group('sequence', names)}</xs:complexType>"
+    shared += f'<xs:element name="spare">{spare}</xs:element>'
     declaration, content = _roots(rng, kind)
     root = f'<xs:element name="r"><xs:complexType>{content}</xs:complexType></xs:element>'
     text = f'<xs:schema xmlns:xs="{XS}">{root}\n{declaration}\n{base}{shared}\n{types}</xs:schema>'
