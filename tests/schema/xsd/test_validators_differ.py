@@ -61,6 +61,15 @@ CASES = {
         element("r", '<xs:attribute name="x" use="prohibited"/><xs:anyAttribute/>'),
         '<r x="1"/>',
     ),
+    "too few for a counted wildcard": (
+        element(
+            "r",
+            sequence(
+                '<xs:any processContents="skip" minOccurs="2" maxOccurs="3"/>', more='minOccurs="0"'
+            ),
+        ),
+        "<r><z/></r>",
+    ),
     "prohibited but fixed": (
         element("r", '<xs:attribute name="x" use="prohibited" fixed="1"/>'),
         '<r x="1"/>',

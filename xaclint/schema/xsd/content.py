@@ -56,7 +56,7 @@ class Contents:
         if id(particle) in self._open:
             return self._particle(self._original(particle))
         if id(particle) not in self._known:
-            least = particle.min_occurs
+            least, most = particle.min_occurs, particle.max_occurs
             if isinstance(particle, XsdGroup):
                 body = self._group(particle)
             elif isinstance(particle, XsdAnyElement):
@@ -65,13 +65,14 @@ class Contents:
                 declaration = particle if particle.ref is None else particle.ref
                 members = self._derivations.substitutes(declaration)
                 body = Content(particles.choice(map(self._leaf, members)), size=len(members))
+                # libxml2 loses count among the members of a substitution group, and passes over
+                # an abstract element that has none.
                 if members != [declaration]:
-                    # libxml2 loses count among the members of a substitution group.
-                    least = min(least, 1)
-                if not members:
-                    # libxml2 passes over an abstract element that nothing can replace.
-                    least = 0
-            model = particles.repeat(body.model, least, particle.max_occurs)
+                    least = min(least, 1, len(members))
+            # Both validators lose count around a wildcard.
+            if body.wildcards and most != 1:
+                least, most = min(least, 1), None
+            model = particles.repeat(body.model, least, most)
             self._known[id(particle)] = body._replace(model=model)
         return self._known[id(particle)]
 
