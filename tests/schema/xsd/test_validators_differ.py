@@ -70,6 +70,13 @@ CASES = {
         ),
         "<r><z/></r>",
     ),
+    "part of an optional all": (
+        f'<xs:complexType name="T"><xs:all minOccurs="0">{text("a")}{text("b")}</xs:all>'
+        + "</xs:complexType>"
+        + derived("E", "T")
+        + '<xs:element name="r" type="E"/>',
+        "<r><b/></r>",
+    ),
     "prohibited but fixed": (
         element("r", '<xs:attribute name="x" use="prohibited" fixed="1"/>'),
         '<r x="1"/>',

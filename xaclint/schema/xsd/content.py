@@ -41,6 +41,8 @@ class Contents:
 
     def of(self, complex_type: Component) -> Content:
         content = self._particle(complex_type.content)
+        if complex_type.derivation == "extension":
+            content = content._replace(model=_loosened(content.model))
         opened = complex_type.open_content
         if opened is None or opened.mode == "none" or opened.any_element is None:
             return content
@@ -147,6 +149,13 @@ class Contents:
             return content
         span = self._components.span(component)
         raise InputError(error("limit-exceeded", f"this content model {why}", span, *notes))
+
+
+def _loosened(model: Particle) -> Particle:
+    """In an extension, xmlschema lets an optional `all` lack any part, and not only every part."""
+    if isinstance(model, str) or model.kind != "interleave" or model.low:
+        return model
+    return particles.interleave(particles.repeat(part, 0, 1) for part in model.parts)
 
 
 def _opened(model: Particle, extra: Particle, mode: str) -> Particle:
