@@ -2,7 +2,11 @@ import shutil
 
 import pytest
 
-from tests.support import case, diagnostics, leaves, run
+from tests.oracle import generate
+from tests.support import case, diagnostics, leaves, permissions_of, run
+from xaclint.analysis.carriers import carriers_of, carrying_steps
+from xaclint.operations.sets import unite
+from xaclint.project.results import Checked
 
 DTD = "<!ELEMENT r (p*, q?)><!ELEMENT p (span?)><!ELEMENT span (script?)>" + leaves("script", "q")
 
@@ -55,3 +59,17 @@ def test_the_repaired_commenter_is_told_of_scripts(corpus, here):
     first, _ = diagnostics()
     assert first["code"] == "carries-denied"
     assert any("<script" in note for note in first["notes"])
+
+
+def test_the_carrying_steps_are_those_that_carriers_have(tmp_path):
+    total = 0
+    for seed in range(150):
+        permissions = permissions_of(generate.random_case(seed).write(tmp_path))
+        analysis = Checked(permissions).analysis
+        for rule, denied in permissions.deny_rules:
+            known = {}
+            while carrier := next(carriers_of(analysis, rule, denied, known), None):
+                known = unite([known, analysis.graph.only(carrier.step)])
+                total += 1
+            assert carrying_steps(analysis, rule, denied) == known, seed
+    assert total > 100

@@ -5,6 +5,7 @@ import shutil
 
 import pytest
 
+from tests.oracle import generate
 from tests.support import case, diagnostics, leaves, run, write
 
 BASELINE = ("--baseline", "b.json")
@@ -169,3 +170,107 @@ def test_a_further_chain_of_a_rule_under_default_deny(here):
     accept_all()
     case(dtd, rules + "{delete: c}]")
     assert_reported("chain-bypass")
+
+
+TWO = "<!ELEMENT r (p*, q*)><!ELEMENT p ({})><!ELEMENT q ({})>" + leaves("a", "b", "c")
+BOTH = "allow: [{insert: [p, q]}]\ndeny: [{edit: [a, b]}]"
+CHOICE = "<!ELEMENT r (a | b | c)*>" + leaves("a", "b", "c")
+ONE_REPLACE = "allow: [{replace: a, with: c}]\ndeny: [{insert: c}]"
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "words"),
+    [
+        (
+            (TWO.format("a", "b"), BOTH.replace("[p, q]", "p")),
+            (TWO.format("a", "b"), BOTH),
+            "`edit b` is denied, but `insert q in r`",
+        ),
+        (
+            (TWO.format("a", "a, b?"), "allow: [{insert: p}]\ndeny: [{edit: a}]"),
+            (TWO.format("a", "a, b?"), "allow: [{insert: [p, q]}]\ndeny: [{edit: a}]"),
+            "`edit a` is denied, but `insert q in r`",
+        ),
+        (
+            (TWO.format("a", "b"), BOTH),
+            (TWO.format("a", "a, b"), BOTH),
+            "`edit a` is denied, but `insert q in r`",
+        ),
+        (
+            (CHOICE, ONE_REPLACE),
+            (CHOICE, ONE_REPLACE.replace("replace: a", "replace: [a, b]")),
+            "but `replace b with c in r`",
+        ),
+    ],
+    ids=["operation", "step", "a known step and a known operation", "replace"],
+)
+def test_a_new_carrier_of_an_accepted_rule(here, before, after, words):
+    case(*before)
+    accept_all("--strict")
+    case(*after)
+    (only,) = diagnostics(*BASELINE)
+    assert words in only["message"]
+    assert "this carrier is new" in only["notes"][0]
+
+
+def test_a_carrier_that_was_recorded_by_its_rule_alone_stays_accepted(here):
+    case(TWO.format("a", "b"), BOTH)
+    entry = {"path": "p.xac.yaml", "code": "carries-denied", "about": "deny {edit: [a, b]}"}
+    write("b.json", json.dumps({"xaclint-baseline": 1, "findings": [entry]}))
+    assert diagnostics(*BASELINE) == []
+    write("b.json", json.dumps({"xaclint-baseline": 1, "findings": [entry | {"carried": [1]}]}))
+    assert "damaged" in run("check", *BASELINE).err
+
+
+REBUILDING = "allow: [{insert: [p, q]}, {delete: [p, q]}]\n"
+APART, MERGED = "deny: [{edit: a}, {edit: b}]", "deny: [{edit: [a, b]}]"
+
+
+@pytest.mark.parametrize(
+    "versions",
+    [
+        [REBUILDING + APART, REBUILDING + MERGED],
+        ["allow: [{insert: [p, q]}]\n" + APART, BOTH],
+        [
+            "default: deny\nallow: [{insert: [p, q]}, {delete: p}, {delete: q}]",
+            "default: deny\n" + REBUILDING,
+        ],
+    ],
+    ids=["bypasses", "carriers", "allow rules"],
+)
+@pytest.mark.parametrize("children", [("a", "b"), ("a", "a, b")])
+def test_rules_may_be_merged_and_split(here, versions, children):
+    for before, after in (versions, versions[::-1]):
+        case(TWO.format(*children), before)
+        accept_all("--strict")
+        case(TWO.format(*children), after)
+        assert diagnostics(*BASELINE) == []
+
+
+def test_merged_rules_do_not_lend_each_other_their_routes(here):
+    case(TWO.format("a", "b"), REBUILDING + APART)
+    accept_all()
+    case(TWO.format("a", "a, b"), REBUILDING + MERGED)
+    (only,) = diagnostics(*BASELINE)
+    assert "`edit a` is denied, but deleting the `q`" in only["message"]
+
+
+def test_any_policy_is_accepted_by_its_own_baseline(here):
+    kinds = set()
+    for seed in range(60):
+        policy = generate.random_case(seed).write(here)
+        run("check", policy, "--write-baseline", "b.json")
+        assert diagnostics(policy, *BASELINE) == [], seed
+        kinds.update(each["code"] for each in json.loads((here / "b.json").read_text())["findings"])
+    assert kinds >= {"carries-denied", "reinsert-bypass", "chain-bypass"}
+
+
+def test_a_rule_with_very_many_carriers_is_recorded_as_one_group(here):
+    numbers = range(30)
+    dtd = "".join(f"<!ELEMENT r{n} (a{n}*)>" + leaves(f"a{n}") for n in numbers)
+    case(dtd, 'allow: [{insert: "*", except: [{insert: a0}]}]\ndeny: [{edit: "*"}]')
+    accept_all("--strict")
+    (entry,) = json.loads((here / "b.json").read_text())["findings"]
+    assert len(entry["carried"]) == 1
+    case(dtd, 'allow: [{insert: "*"}]\ndeny: [{edit: "*"}]')
+    assert run("check", *BASELINE, "--strict").code == 1

@@ -10,10 +10,10 @@ from xaclint.files.diagnostics import SettingsError, error
 from xaclint.files.filesystem import DISK, FileSystem
 from xaclint.files.source import Source, display_path, normal_path, system_name
 from xaclint.project.codes import CODES
-from xaclint.project.results import Finding
+from xaclint.project.results import Checked, Finding
 
 if TYPE_CHECKING:
-    from xaclint.project.record import StoredFinding
+    from xaclint.project.record import Extent, StoredFinding
 
 FORMAT = 1
 _KEY = "xaclint-baseline"
@@ -26,6 +26,7 @@ class Baseline:
         self.path = normal_path(path)
         self.entries = entries
         self._files = files
+        self._extents: dict[tuple[Checked, str], list[Extent]] = {}
         self._by_file: dict[Path, list[StoredFinding]] = {}
         for entry in entries:
             self._by_file.setdefault(self._file_of(entry), []).append(entry)
@@ -43,7 +44,7 @@ class Baseline:
         return display_path(path, self.path.parent)
 
     def remainder(self, finding: Finding) -> Finding | None:
-        """None if the finding is accepted. A bypass that has grown is told by what is new in it."""
+        """None if the finding is accepted. One that has grown is told by what is new in it."""
         # A finding that stopped the analysis can never be accepted, whatever the file lists.
         if not CODES[finding.code].acceptable:
             return finding
@@ -52,17 +53,17 @@ class Baseline:
         same_cause = [entry for entry in candidates if entry["about"] == finding.identity]
         if not candidates:
             return finding
-        if not (finding.bypass and finding.checked):
+        if finding.checked is None:
             return None if same_cause else finding
-        from xaclint.project.record import Record
-
-        # A bypass is known by its extent and not by its rule, so that the rule may be reworded.
-        record = Record(finding.checked, finding.bypass)
-        if any(map(record.is_within, candidates)):
+        # The first release recorded a carrier by its rule alone.
+        if finding.carrier and any("carried" not in entry for entry in same_cause):
             return None
-        if same_cause:
-            return record.grown_since(same_cause[0])
-        return finding
+        from xaclint.project.record import read_extents, record_of
+
+        key = (finding.checked, finding.code)
+        if key not in self._extents:
+            self._extents[key] = read_extents(finding.checked, candidates)
+        return record_of(finding).remainder(self._extents[key])
 
     def joined(self, other: "Baseline") -> "Baseline":
         """This baseline, and what `other` holds on the files of which this one says nothing."""
@@ -88,10 +89,10 @@ class Baseline:
             "code": finding.code,
             "about": finding.identity,
         }
-        if finding.bypass and finding.checked:
-            from xaclint.project.record import Record
+        if finding.bypass or finding.carrier:
+            from xaclint.project.record import record_of
 
-            entry |= Record(finding.checked, finding.bypass).fields()
+            entry |= record_of(finding).fields()
         return entry
 
     def text(self) -> str:
@@ -124,7 +125,12 @@ def _is_entry(entry: object) -> bool:
         return False
     if not all(isinstance(entry.get(key), str) for key in _TEXTS):
         return False
-    return all(_is_list_of_text(entry.get(key, [])) for key in _LISTS)
+    carried = entry.get("carried", [])
+    return isinstance(carried, list) and all(map(_is_extent, [entry, *carried]))
+
+
+def _is_extent(value: object) -> bool:
+    return isinstance(value, dict) and all(_is_list_of_text(value.get(key, [])) for key in _LISTS)
 
 
 def _is_list_of_text(value: object) -> bool:

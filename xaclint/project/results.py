@@ -54,7 +54,7 @@ class Checked:
 
 
 class Growth(NamedTuple):
-    """What a bypass has that the baseline's record of it has not."""
+    """What a finding has that the baseline's record of it has not."""
 
     kind: Literal["operation", "route", "step"]
     step: Step | None = None

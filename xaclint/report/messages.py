@@ -17,6 +17,9 @@ def describe(finding: Finding) -> Diagnostic:
 
         checked = finding.checked
         diagnostic = describe_carrier(checked.permissions, checked.analysis, finding.carrier)
+        if finding.growth:
+            note = "note: the baseline accepted less than this: this carrier is new"
+            diagnostic = diagnostic._replace(notes=(note, *diagnostic.notes))
     else:
         assert finding.fault
         diagnostic = finding.fault
