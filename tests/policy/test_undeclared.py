@@ -172,6 +172,15 @@ def test_examples_keep_to_declared_content_where_they_can():
     assert "`/r/a/b/leaf`" in diagnostics()[0]["message"]
 
 
+def test_an_example_path_leads_to_a_type_that_has_the_operation():
+    project()
+    policy("default: deny\nallow: [{delete: properties, in: properties/*}, {edit: dependency/*}]")
+    lines = [line.split("\t") for line in run("ops", "p.xac.yaml").out.splitlines()]
+    examples = [line[3] for line in lines if line[0] == "delete properties in dependency"]
+    assert len(examples) == 2
+    assert "/project/dependency" not in examples
+
+
 def test_one_undeclared_name_can_replace_another():
     other = wildcard("lax", 'namespace="##other"')
     write_xsd(text("fee") + element("box", sequence(other)))

@@ -12,7 +12,7 @@ from xaclint.operations.bits import EMPTY, members, union
 from xaclint.operations.grid import Grid, Vertices
 from xaclint.operations.names import ElementName, Place
 from xaclint.operations.table import OperationMask
-from xaclint.report.phrases import example_at
+from xaclint.report.phrases import line_path
 
 
 class _Replaces(NamedTuple):
@@ -66,9 +66,19 @@ def _classes(analysis: Analysis, name: ElementName) -> Iterator[tuple[OperationM
                 listed |= mask
                 if alone := mask & ~has_several:
                     yield alone, f"\t{status}\t{verdict}\n"
-                if among_several := mask & has_several:
-                    example = example_at(analysis, place)
-                    yield among_several, f"\t{status}\t{verdict}\t{example}\n"
+                for own, example in _examples(analysis, place, mask & has_several):
+                    yield own, f"\t{status}\t{verdict}\t{example}\n"
+
+
+def _examples(
+    analysis: Analysis, place: Place, mask: OperationMask
+) -> Iterator[tuple[OperationMask, str]]:
+    """The operations, by the shortest path to a type in this place on which each is valid."""
+    graph = analysis.graph
+    for key in graph.shallowest_first(each.key for each in graph.types_at[place]):
+        if own := mask & graph.types[key].valid:
+            yield own, line_path(analysis, graph.line_from_root(key))
+            mask ^= own
 
 
 def _by_status(analysis: Analysis, place: Place) -> dict[str, OperationMask]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from xaclint.analysis.consistency import Analysis
 from xaclint.files.source import Span
-from xaclint.operations.names import Key, Place
+from xaclint.operations.names import Key
 from xaclint.operations.operation import Step
 from xaclint.operations.type_graph import TypeGraph
 from xaclint.policy.examples import example_path
@@ -32,12 +32,6 @@ def descent_path(graph: TypeGraph, keys: Sequence[Key]) -> str:
     if len(names) > _LONGEST_PATH:
         names = [*names[:6], "...", *names[-5:]]
     return "/".join(names)
-
-
-def example_at(analysis: Analysis, place: Place) -> str:
-    """The shortest path to an element of a place."""
-    graph = analysis.graph
-    return line_path(analysis, graph.line_from_root(graph.shallowest_type(place)))
 
 
 def line_path(analysis: Analysis, line: Sequence[Key], rule: Rule | None = None) -> str:
