@@ -131,6 +131,15 @@ def test_a_likely_slip_gets_a_warning(rule, words):
     assert words in warning["message"]
 
 
+def test_lists_that_meet_only_in_undeclared_content_do_not_conflict():
+    project()
+    allowed = "allow: [{insert: [dependency, version], in: [project, dependency]}]"
+    policy(f"{allowed}\ndeny: [{{insert: [version, properties], in: project}}]")
+    assert run("ops", "p.xac.yaml").code == 0
+    policy("allow: [{edit: properties/a}]\ndeny: [{edit: properties/a}]")
+    assert found() == ["5:8 conflicting-rules"]
+
+
 def test_names_and_globs_part_the_stand_ins():
     project()
     listed = verdicts(policy("allow: [{insert: ['junit.*', kept], in: properties}]"))

@@ -34,6 +34,10 @@ def _conflicts(permissions: Permissions) -> Iterator[Diagnostic]:
     spelled_as_allowed = unite(allow.operations for allow in allows)
     for matched in permissions.deny_rules:
         deny = _spelled_out(places, matched, spelled_as_allowed)
+        if deny.operations and places.graph.schema.openings:
+            from xaclint.policy.lint_undeclared import as_meant
+
+            deny = deny._replace(operations=as_meant(permissions, deny.rule, deny.operations))
         if not deny.operations:
             continue
         for allow in allows:

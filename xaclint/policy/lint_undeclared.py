@@ -29,15 +29,26 @@ def lint_undeclared(permissions: Permissions) -> Iterator[Diagnostic]:
 
     yield from _no_longer_placed(places.base, mentions, known)
 
-    graph = permissions.graph
-    declared = [key for key, each in graph.types.items() if not each.element.admitted]
-    if len(declared) == len(graph.types):
+    if not any(each.element.admitted for each in permissions.graph.types.values()):
         return
-    on_declared = graph.operations_on(declared)
+    on_declared = _on_declared(permissions.graph)
     for rule, operations in (*permissions.allow_rules, *permissions.deny_rules):
         # What the rule seems to lack may lie where a blanket rule hides it.
         if operations and not places.hides(rule) and not _means_open_content(rule, known):
             yield from _only_in_open_content(places, rule, operations, on_declared)
+
+
+def as_meant(permissions: Permissions, rule: Rule, operations: Operations) -> Operations:
+    """Leaves out what a rule about declared content matches only because a wildcard admits it."""
+    known = KnownNames(permissions.graph.schema, list(mentions_in(permissions.policy)))
+    if _means_open_content(rule, known):
+        return operations
+    return intersect(operations, _on_declared(permissions.graph))
+
+
+def _on_declared(graph: TypeGraph) -> Operations:
+    declared = [key for key, each in graph.types.items() if not each.element.admitted]
+    return graph.operations_on(declared)
 
 
 def _no_longer_placed(
