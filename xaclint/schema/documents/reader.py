@@ -28,27 +28,22 @@ def read_document(
     return _Reader(source, entities, {} if identities is None else identities).read()
 
 
-class _OpenElement:
-    __slots__ = ("children", "marks", "texts")
-
-    def __init__(self) -> None:
-        self.children: list[Node] = []
-        self.texts: list[str] = []
-        self.marks: list[Mark] = []
-
-
 class _Reader:
     def __init__(self, source: Source, entities: Mapping[str, str], identities: Identities):
         self.document = Document(source)
         self.source = source
         self.identities = identities
+        self.elements = self.document.elements
         self.node: Node | None = None
-        self.open = [_OpenElement()]
-        """The first is the document itself."""
+        """The innermost open element. The next two hold its content so far."""
+        self.children: list[Node] = []
+        self.texts: list[str] = []
+        self.enclosing: list[tuple[list[Node], list[str]]] = []
+        """The same for each of its ancestors, and for the document."""
+        self.marks: dict[Node | None, list[Mark]] = {}
         self.pieces: list[str] = []
         """The text since the last tag."""
-        self.counted_pieces = 0
-        self.counted_length = 0
+        self.pieces_at_last_mark = 0
         self.characters_left = len(source.text) + limits.EXPANDED_BYTES
         # The text is already decoded, so the encoding that it declares is overruled.
         parser = self.parser = pyexpat.ParserCreate("utf-8")
@@ -73,7 +68,7 @@ class _Reader:
             if fault.code == _AMPLIFIED:
                 raise _too_large("its entities expand to over 100 times its size", at) from None
             raise ill_formed(pyexpat.ErrorString(fault.code), at) from None
-        document.instructions = self.open[0].marks
+        document.instructions = self.marks.get(None, [])
         line_ends = "\n" * (document.root.line - 1)
         if self.doctype and self.doctype.changes_content:
             document.body = line_ends + "".join(_written_out(document.root))
@@ -102,46 +97,54 @@ class _Reader:
             self.parser.StartElementHandler = self.on_expanded_start
             self.parser.CharacterDataHandler = self.on_expanded_text
 
+    # Most of the time of a whole run is spent in the next two, so they are kept flat.
+
     def on_start(self, name: str, attributes: dict[str, str]) -> None:
-        parser, holder, elements = self.parser, self.open[-1], self.document.elements
-        line, column = parser.CurrentLineNumber, parser.CurrentColumnNumber + 1
-        self.node = Node(name, attributes, self.node, line, column)
-        holder.texts.append(self.take_text())
-        holder.children.append(self.node)
-        elements.append(self.node)
-        self.open.append(_OpenElement())
-        if len(self.open) - 1 > limits.CHANGED_DEPTH:
+        parser, pieces, elements = self.parser, self.pieces, self.elements
+        column = parser.CurrentColumnNumber + 1
+        self.node = node = Node(name, attributes, self.node, parser.CurrentLineNumber, column)
+        self.texts.append("".join(pieces))
+        pieces.clear()
+        self.children.append(node)
+        elements.append(node)
+        self.enclosing.append((self.children, self.texts))
+        self.children, self.texts = [], []
+        if len(self.enclosing) > limits.CHANGED_DEPTH:
             raise _too_large(f"its elements nest over {limits.CHANGED_DEPTH:,} deep", self.here())
         if len(elements) > limits.CHANGED_ELEMENTS:
             raise _too_large(f"it has over {limits.CHANGED_ELEMENTS:,} elements", self.here())
 
     def on_end(self, name: str) -> None:
-        node, content = self.node, self.open.pop()
+        node, children, identities = self.node, self.children, self.identities
         assert node
-        node.children = children = tuple(content.children)
-        node.texts = (*content.texts, self.take_text())
-        node.marks = tuple(content.marks)
-        node.size = 2 + len(node.attributes) + sum(map(_SIZE, children))
-        attributes = tuple(node.attributes.items())
-        written = (name, attributes, node.texts, node.marks, *map(_IDENTITY, children))
-        node.identity = self.identities.setdefault(written, len(self.identities))
-        self.node = node.parent
-
-    def take_text(self) -> str:
-        text = "".join(self.pieces)
+        node.texts = (*self.texts, "".join(self.pieces))
         self.pieces.clear()
-        self.counted_pieces = self.counted_length = 0
-        return text
+        node.size = 2 + len(node.attributes)
+        written: tuple[object, ...] = (name, node.texts, *node.attributes.items())
+        if children:
+            node.children = tuple(children)
+            node.size += sum(map(_SIZE, children))
+            written += tuple(map(_IDENTITY, children))
+        if node in self.marks:
+            node.marks = tuple(self.marks.pop(node))
+            written += node.marks
+        node.identity = identities.setdefault(written, len(identities))
+        self.children, self.texts = self.enclosing.pop()
+        self.node = node.parent
 
     def on_instruction(self, target: str, data: str) -> None:
         self.spend(len(target) + len(data) + len("<??>"))
         self.add_mark(f"<?{target} {data}?>")
 
     def add_mark(self, markup: str) -> None:
-        self.counted_length += sum(map(len, self.pieces[self.counted_pieces :]))
-        self.counted_pieces = len(self.pieces)
-        holder = self.open[-1]
-        holder.marks.append(Mark(markup, len(holder.children), self.counted_length))
+        marks = self.marks.setdefault(self.node, [])
+        counted_pieces = text_before = 0
+        # Counting on from the last mark keeps a text with many of them from taking quadratic time.
+        if marks and marks[-1].children_before == len(self.children):
+            counted_pieces, text_before = self.pieces_at_last_mark, marks[-1].text_before
+        text_before += sum(map(len, self.pieces[counted_pieces:]))
+        self.pieces_at_last_mark = len(self.pieces)
+        marks.append(Mark(markup, len(self.children), text_before))
 
     # Only a document with entities or defaults of its own pays for these.
 
