@@ -1,6 +1,6 @@
 """Times `xaclint enforce` on large documents, as whole processes side by side.
 
-    XACLINT_CORPUS=/path/to/corpus python -m benchmarks.enforce [--runs N]
+XACLINT_CORPUS=/path/to/corpus python -m benchmarks.enforce [--runs N]
 """
 
 import argparse
@@ -16,9 +16,9 @@ from pathlib import Path
 import xaclint
 from benchmarks.speed import BIN, JATS, Command, Row, compare
 
-WORDS = "the a cell gene model of in was we rate sample effect growth protein data naïve µm".split()
+WORDS = ("the", "a", "cell", "gene", "model", "of", "in", "was", "rate", "growth", "naïve", "µm")
 FRONT = (
-    '<front><journal-meta><journal-id>j</journal-id><issn>0000-0000</issn></journal-meta>\n'
+    "<front><journal-meta><journal-id>j</journal-id><issn>0000-0000</issn></journal-meta>\n"
     "<article-meta><title-group><article-title>Title</article-title></title-group>\n"
     "<pub-date><year>2020</year></pub-date></article-meta></front>\n"
 )
@@ -164,7 +164,11 @@ def rows(cases: Cases) -> Iterator[Row]:
         yield Row(work, "lxml loading JATS and validating both", "5x", small, [validate])
         large = cases.on_article(10_000_000, permitted=verdict == "permitted")
         yield Row("the same in 10 MB", "1 MB", "12x", large, [small])
-    for change in ("reversed", "100 scattered changes, permitted", "100 scattered changes, refused"):
+    for change in (
+        "reversed",
+        "100 scattered changes, permitted",
+        "100 scattered changes, refused",
+    ):
         short, long = cases.on_list(2_000, change), cases.on_list(20_000, change)
         yield Row(f"20,000 siblings, {change}", "2,000", "12x", long, [short])
     huge = cases.on_article(50_000_000, permitted=True)

@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
 
 
 def pair_trial(seed, folder):
-    """Judges pairs under one policy, be it consistent or not. A false permit is an AssertionError."""
+    """Judges pairs under one policy, consistent or not. A false permit is an AssertionError."""
     case = random_path_case(seed, guards=seed % 2 == 1)
     permissions = permissions_of(case.write(folder))
     validator = Validator(permissions.grammar.schema)
@@ -34,7 +34,9 @@ def pair_trial(seed, folder):
     for old, new, is_reached in random_pairs(seed, editor, PAIRS_FOR_EACH_POLICY):
         versions = [Version(Path("d.xml"), to_xml(each).encode()) for each in (old, new)]
         judgement = judge(permissions, *versions, validator)
-        story = "\n".join([f"seed {seed}", case.schema.text, case.policy_text, to_xml(old), to_xml(new)])
+        story = "\n".join(
+            [f"seed {seed}", case.schema.text, case.policy_text, to_xml(old), to_xml(new)]
+        )
         assert judgement.changes, story
         assert not judgement.faults, (story, judgement.faults)
         assert _worded(judgement), story

@@ -25,6 +25,7 @@ from xaclint.policy.labels import NO_LABEL
 from xaclint.policy.paths import Label
 from xaclint.schema.documents.tree import UNREAD, is_namespace_declaration
 from xaclint.schema.domains import may_have
+from xaclint.schema.model import Attribute
 from xaclint.schema.xsd.names import XSI, expanded
 
 _LOCATIONS = ("schemaLocation", "noNamespaceSchemaLocation")
@@ -168,7 +169,7 @@ class Attributes:
         """For each tested attribute, the comparisons that its valid values can make true."""
         found: dict[str, list[Label]] = {}
         for attribute, choices in self._referee.places.labels.tested(declared.element):
-            if is_namespace_declaration(attribute.name) or not attribute.settable:
+            if not _can_be_borrowed(declared, attribute):
                 continue
             labels = found[attribute.name] = []
             for choice in choices:
@@ -214,6 +215,15 @@ class Attributes:
         if change.by_rules_alone and self._referee.places.passed_on(before ^ after) & guards.needs:
             return change._replace(stop=Stop(site.new.node, obstacle="not-admitted"))
         return change
+
+
+def _can_be_borrowed(declared: DeclaredType, attribute: Attribute) -> bool:
+    """Whether it can take another value for a while, with no effect on what is valid."""
+    if is_namespace_declaration(attribute.name) or attribute.namespace == XSI:
+        return False
+    switches = declared.element.switches
+    is_switch = "*" in switches or attribute.name.rpartition(":")[2] in switches
+    return attribute.settable and not is_switch
 
 
 def _operation(site: Site, pair: _Pair) -> Operation:

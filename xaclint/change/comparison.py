@@ -23,7 +23,7 @@ from xaclint.change.model import (
 from xaclint.change.referee import Referee
 from xaclint.change.site import Judge, Site
 from xaclint.change.subtrees import Subtrees
-from xaclint.change.texts import OwnText, own_texts
+from xaclint.change.texts import OwnText, markup, own_texts, with_changed_mark
 from xaclint.change.timelines import Timeline
 from xaclint.operations.names import ElementName
 from xaclint.operations.operation import Operation
@@ -112,7 +112,7 @@ class Comparison:
     ) -> Reading:
         """The changes to an element's text and marks, given which of its children stay."""
         is_edited = old.joined != new.joined
-        changes_marks = _markup(old.node) != _markup(new.node)
+        changes_marks = markup(old.node.marks) != markup(new.node.marks)
         if old.node.marks and not changes_marks:
             is_edited = is_edited or old.mark_offsets() != new.mark_offsets()
         if children.pairs and (old.joined or old.node.marks):
@@ -147,12 +147,25 @@ class Comparison:
 
 def _sites(old: Child, new: Child) -> list[Site]:
     """The pair with each old and new type that it may have."""
-    keeps_type = old.types == new.types
-    if keeps_type and len(old.types) > 1:
-        keeps_type = old.node.attributes == new.node.attributes
-    if keeps_type:
-        return [Site(old, new, declared, declared) for declared in old.types]
+    shared = [declared for declared in old.types if declared in new.types]
+    is_certain = len(old.types) == len(new.types) == 1
+    if shared and (is_certain or not _may_be_retyped(old, new)):
+        return [Site(old, new, declared, declared) for declared in shared]
     return [Site(old, new, before, after) for before, after in product(old.types, new.types)]
+
+
+def _may_be_retyped(old: Child, new: Child) -> bool:
+    """Whether anything differs that can choose among an element's types."""
+    differing = old.node.attributes.items() ^ new.node.attributes.items()
+    changed = {name.rpartition(":")[2] for name, _ in differing}
+    if old.symbol != new.symbol or not changed.isdisjoint(["type", "nil"]):
+        return True
+    for declared in filter(None, old.types):
+        switches = declared.element.switches
+        is_switched = bool(changed) and ("*" in switches or not changed.isdisjoint(switches))
+        if is_switched or declared.element.inherited_switches:
+            return True
+    return False
 
 
 def _ways_to_keep_spots(old: OwnText, new: OwnText) -> Iterator[Spots]:
@@ -160,13 +173,9 @@ def _ways_to_keep_spots(old: OwnText, new: OwnText) -> Iterator[Spots]:
     old_spots, new_spots = old.spots(), new.spots()
     if old.joined == new.joined:
         yield Spots(old_spots, new_spots)
-    if old.node.marks and _markup(old.node) == _markup(new.node):
+    if old.node.marks and markup(old.node.marks) == markup(new.node.marks):
         old_places = [spot.marks_before for spot in old_spots]
         yield Spots(old_places, [spot.marks_before for spot in new_spots])
-
-
-def _markup(node: Node) -> list[str]:
-    return [mark.markup for mark in node.marks]
 
 
 def _change_of_marks(old: Node, new: Node) -> Change:
@@ -174,5 +183,7 @@ def _change_of_marks(old: Node, new: Node) -> Change:
     new_entities = [mark.markup for mark in new.marks if mark.is_entity]
     has_instructions = len(old_entities + new_entities) < len(old.marks + new.marks)
     if has_instructions and old_entities == new_entities:
-        return ungrantable("instructions", old, new)
-    return ungrantable("unread-entity", old, new)
+        change = ungrantable("instructions", old, new)
+    else:
+        change = ungrantable("unread-entity", old, new)
+    return with_changed_mark(change, old.marks, new.marks)

@@ -9,6 +9,7 @@ from xaclint.change.comparison import Comparison
 from xaclint.change.elements import Child
 from xaclint.change.grants import operation_between
 from xaclint.change.model import Change, Effort, Stop, ungrantable
+from xaclint.change.texts import with_changed_mark
 from xaclint.change.timelines import staying
 from xaclint.files import limits
 from xaclint.policy.facts import DOCUMENT
@@ -82,7 +83,8 @@ def _outside_root(old: Document, new: Document) -> Iterator[Change]:
     if _doctype_tokens(old) != _doctype_tokens(new):
         yield ungrantable("doctype", old.root, new.root)
     if old.instructions != new.instructions:
-        yield ungrantable("instructions", old.root, new.root)
+        change = ungrantable("outer-instructions", old.root, new.root)
+        yield with_changed_mark(change, old.instructions, new.instructions)
 
 
 def _doctype_tokens(document: Document) -> tuple[str, ...]:
@@ -91,7 +93,7 @@ def _doctype_tokens(document: Document) -> tuple[str, ...]:
 
 @contextmanager
 def _room_to_recurse() -> Iterator[None]:
-    """The reader has bounded the depth, and calls from Python to Python use no C stack."""
+    """The reader has bounded the depth, and few of these calls use the C stack."""
     usual = sys.getrecursionlimit()
     sys.setrecursionlimit(usual + _FRAMES_FOR_EACH_LEVEL * limits.CHANGED_DEPTH)
     try:

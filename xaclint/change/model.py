@@ -12,6 +12,7 @@ Obstacle = Literal[
     "doctype",
     "declaration",
     "instructions",
+    "outer-instructions",
     "namespaces",
     "schema-location",
     "root",
@@ -34,7 +35,7 @@ class Stop(NamedTuple):
 
 
 class Values(NamedTuple):
-    """Of a text or an attribute. None stands for an attribute that is absent."""
+    """Of a text, an attribute or a mark. None stands for one that is absent."""
 
     old: str | None
     new: str | None
@@ -54,6 +55,8 @@ class Change(NamedTuple):
     attribute: str | None = None
     """As the document writes it."""
     values: Values | None = None
+    mark: int | None = None
+    """The index of the mark concerned, if it is in the new document."""
     by_rules_alone: bool = False
     """Whether the old document is invalid here, so that the step has no place in the model."""
 

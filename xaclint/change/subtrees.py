@@ -33,8 +33,10 @@ class Subtrees:
         case = (direction, child.node, child.types, passed)
         if case not in self._stops:
             # Where the type cannot be told, the subtree must pass with each.
-            stops = (self._stop_as(direction, child, each, passed) for each in child.types)
-            self._stops[case] = next(filter(None, stops), None)
+            found = None
+            for declared in child.types:
+                found = found or self._stop_as(direction, child, declared, passed)
+            self._stops[case] = found
         return self._stops[case]
 
     def _stop_as(

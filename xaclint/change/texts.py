@@ -1,12 +1,14 @@
 """An element's own text and marks, and the spot of each child among them."""
 
 from bisect import bisect_right
-from itertools import accumulate
+from collections.abc import Sequence
+from itertools import accumulate, zip_longest
 from typing import NamedTuple
 
 from xaclint.change.declared import DeclaredType
+from xaclint.change.model import Change, Values
 from xaclint.change.site import Site
-from xaclint.schema.documents.tree import Node
+from xaclint.schema.documents.tree import WHITE_SPACE, Mark, Node
 
 
 class Spot(NamedTuple):
@@ -59,4 +61,21 @@ def _own_text(node: Node, declared: DeclaredType | None, *, is_laid_out: bool) -
         ignores_space = text is None or text.tolerated
     if not ignores_space:
         return OwnText(node.texts, node)
-    return OwnText(tuple(piece if piece.strip(" \t\r\n") else "" for piece in node.texts), node)
+    return OwnText(tuple(piece if piece.strip(WHITE_SPACE) else "" for piece in node.texts), node)
+
+
+def markup(marks: Sequence[Mark]) -> list[str]:
+    return [mark.markup for mark in marks]
+
+
+def with_changed_mark(change: Change, old: Sequence[Mark], new: Sequence[Mark]) -> Change:
+    """Points a change at the first mark that differs, or if they have only moved, at the first."""
+    for index, (before, after) in enumerate(zip_longest(markup(old), markup(new))):
+        if before == after:
+            continue
+        if len(new) < len(old):
+            return change._replace(values=Values(before, None))
+        if len(new) > len(old):
+            return change._replace(values=Values(None, after), mark=index)
+        return change._replace(values=Values(before, after), mark=index)
+    return change._replace(mark=0)

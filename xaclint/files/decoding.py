@@ -25,6 +25,12 @@ _ZEROS = (
 _XML_DECLARATION = rb"""<\?xml\s[^>]*?encoding\s*=\s*["']([A-Za-z][\w.-]*)["']"""
 _CODING_COMMENT = rb"(?:[^\r\n]*(?:\r\n?|\n))??[ \t]*#[^\r\n]*?\b(?:en)?coding[:=][ \t]*([\w.-]+)"
 _ALIASES = {"windows-31j": "cp932", "x-sjis": "shift_jis", "windows-874": "cp874"}
+_WIDE_NAMES = {
+    "iso-10646-ucs-2": "utf-16",
+    "ucs-2": "utf-16",
+    "iso-10646-ucs-4": "utf-32",
+    "ucs-4": "utf-32",
+}
 # Python codecs that are transformations rather than character sets.
 _NOT_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7", "utf-8-sig"}
 
@@ -33,6 +39,16 @@ def decode_xml(path: Path, data: bytes, working_folder: Path | None = None) -> S
     declared = re.match(_XML_DECLARATION, data[:500])
     cure = 'start it with `<?xml version="1.0" encoding="windows-1252"?>`'
     return _decode(Source(path, working_folder=working_folder), data, declared, cure)
+
+
+def is_decoded_as(source: Source, declared: str) -> bool:
+    """Whether a file was decoded in the encoding that its XML declaration names."""
+    width = source.encoding.removesuffix("-le").removesuffix("-be")
+    try:
+        name = codecs.lookup(_ALIASES.get(declared.lower(), declared)).name
+    except LookupError:
+        name = _WIDE_NAMES.get(declared.lower(), declared)
+    return name in (source.encoding, width)
 
 
 def decode_yaml(path: Path, data: bytes, working_folder: Path | None = None) -> Source:

@@ -17,6 +17,8 @@ from xaclint.schema.documents.tree import Document
 from xaclint.schema.validation import Validator
 from xaclint.schema.validation.validity import CannotTellError, Flaw
 
+_LONGEST_REASON = 300
+
 
 class Version(NamedTuple):
     """One version of a document. Its path is only shown, and never opened."""
@@ -63,8 +65,6 @@ def judge(
     latest = new or old
     assert latest
     judgement = Judgement(latest.unread.name, permissions)
-    if old and new and old.data == new.data:
-        return judgement
     try:
         before, after = _read_both(permissions, old, new)
     except InputError as fault:
@@ -125,8 +125,12 @@ def _validity_faults(
     faults = []
     if fresh := _fresh_flaws(old_flaws, flaws):
         faults.append(_invalid(fresh[0], new, was_valid=old is not None and not old_flaws))
-    if old and (old_flaws or by_rules_alone):
-        faults.append(_invalid_already(old, old_flaws))
+    if old and old_flaws:
+        faults.append(_invalid_already(old, old_flaws[0]))
+    elif by_rules_alone:
+        # On a valid document, only what the proof of consistency covers may be permitted.
+        message = "the document is valid, but holds content that xaclint cannot model"
+        faults.append(error("denied-change", message, new.tag_span(new.root)))
     return faults
 
 
@@ -147,22 +151,27 @@ def _fresh_flaws(old_flaws: list[Flaw], flaws: list[Flaw]) -> list[Flaw]:
 
 def _invalid(flaw: Flaw, new: Document, *, was_valid: bool) -> Diagnostic:
     if flaw.subject == "namespaces":
-        message = f"the new document is not well-formed: {flaw.reason}"
+        message = f"the new document is not well-formed: {_brief(flaw)}"
     elif was_valid:
-        message = f"the document was valid, and no longer is: {flaw.reason}"
+        message = f"the document was valid, and no longer is: {_brief(flaw)}"
     else:
-        message = f"the schema does not admit the new content: {flaw.reason}"
+        message = f"the schema does not admit the new content: {_brief(flaw)}"
     return error("denied-change", message, _line_span(new, flaw.line))
 
 
-def _invalid_already(old: Document, flaws: list[Flaw]) -> Diagnostic:
-    message, span = "the old document is invalid", old.tag_span(old.root)
-    if flaws:
-        message, span = f"{message}: {flaws[0].reason}", _line_span(old, flaws[0].line)
+def _invalid_already(old: Document, flaw: Flaw) -> Diagnostic:
+    message = f"the old document is invalid: {_brief(flaw)}"
     note = (
         "note: where it is invalid, steps are judged by the rules alone, and no proof covers them"
     )
-    return warning("already-invalid", message, span, note)
+    return warning("already-invalid", message, _line_span(old, flaw.line), note)
+
+
+def _brief(flaw: Flaw) -> str:
+    """A validator may list a whole content model, and all the children."""
+    if len(flaw.reason) <= _LONGEST_REASON:
+        return flaw.reason
+    return f"{flaw.reason[:_LONGEST_REASON]}..."
 
 
 def _line_span(document: Document, line: int | None) -> Span:

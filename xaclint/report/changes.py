@@ -17,6 +17,7 @@ _UNGRANTABLE: dict[Obstacle, str] = {
     "doctype": "change the DOCTYPE",
     "declaration": "change the XML version or standalone",
     "instructions": "change processing instructions in {}",
+    "outer-instructions": "change processing instructions outside the root",
     "namespaces": "change namespace declarations in {}",
     "schema-location": "change the schema location in {}",
     "root": "change a document whose root is {}",
@@ -58,7 +59,7 @@ def _subject(judgement: Judgement, change: Change) -> tuple[Document, Node]:
 
 def xpath_of(judgement: Judgement, change: Change) -> str:
     document, node = _subject(judgement, change)
-    if change.stop and change.stop.obstacle in ("doctype", "declaration"):
+    if change.stop and change.stop.obstacle in ("doctype", "declaration", "outer-instructions"):
         return "/"
     if change.attribute:
         return f"{document.xpath(node)}/@{change.attribute}"
@@ -72,10 +73,12 @@ def span_of(judgement: Judgement, change: Change) -> Span:
         return document.source.span()
     if obstacle == "doctype":
         return document.doctype.span if document.doctype else document.source.span()
+    if change.mark is not None:
+        return document.mark_span(None if obstacle == "outer-instructions" else node, change.mark)
     if change.attribute:
         return document.attribute_span(node, change.attribute)
-    if change.values:
-        return document.text_span(node)
+    if change.operation and change.values:
+        return document.text_span(node, _first_difference(change.values))
     return document.tag_span(node)
 
 
@@ -149,14 +152,17 @@ def _value_notes(change: Change) -> list[str]:
     return [f"old: {old}", f"new: {new}"]
 
 
+def _first_difference(values: Values) -> int:
+    old, new = values.old or "", values.new or ""
+    shorter = min(len(old), len(new))
+    return next((i for i in range(shorter) if old[i] != new[i]), shorter)
+
+
 def _shortened(values: Values) -> tuple[str, str]:
     """Both values in quotes. Long ones are cut to where they start to differ."""
-    old, new = values.old or "", values.new or ""
     start = 0
-    if max(len(old), len(new)) > _LONGEST_VALUE:
-        shorter = min(len(old), len(new))
-        same = next((i for i in range(shorter) if old[i] != new[i]), shorter)
-        start = max(same - _CONTEXT, 0)
+    if max(len(values.old or ""), len(values.new or "")) > _LONGEST_VALUE:
+        start = max(_first_difference(values) - _CONTEXT, 0)
     return _quoted(values.old, start), _quoted(values.new, start)
 
 

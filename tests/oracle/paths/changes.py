@@ -31,7 +31,9 @@ class Editor:
         self.spines = Spines(schema, [policy])
         self.pattern = cache(self._pattern)
         self.child_keys = cache(self._child_keys)
-        self.status = cache(lambda operation, lineage: policy.status(operation, element_at(lineage)))
+        self.status = cache(
+            lambda operation, lineage: policy.status(operation, element_at(lineage))
+        )
         self.guarded = cache(self._guarded)
 
     def root_key(self, document):
@@ -92,7 +94,9 @@ class Editor:
                 changed = (*children[:i], *filter(None, [new]), *children[i + (old is not None) :])
                 if self.pattern(key).fullmatch("".join(f"<{child.name}>" for child in changed)):
                     operation = _operation(node, old, new)
-                    is_stopped = self.guarded("remove", lineage, old) or self.guarded("add", lineage, new)
+                    is_stopped = self.guarded("remove", lineage, old) or self.guarded(
+                        "add", lineage, new
+                    )
                     is_permitted = self.status(operation, lineage) == "allow" and not is_stopped
                     yield Step(operation, is_permitted, node._replace(children=changed))
 

@@ -53,6 +53,7 @@ class DoctypeReader:
         self._external: dict[tuple[str | None, str | None], str] = {}
         self._unparsed: list[str] = []
         self._sizes = Entities(source)
+        self._declaration_count = 0
         self._attribute_count = 0
         parser.SetParamEntityParsing(XML_PARAM_ENTITY_PARSING_ALWAYS)
         # This makes expat ask for the external subset even when the DOCTYPE names none.
@@ -95,6 +96,7 @@ class DoctypeReader:
         notation: str | None,
     ) -> None:
         sign = "%" if is_parameter else "&"
+        self._count_declaration()
         self._sizes.declare(sign + name, value or "", self._here())
         if is_parameter:
             return
@@ -106,7 +108,14 @@ class DoctypeReader:
             self.has_markers = True
             self._external.setdefault((system, public), name)
 
+    def _count_declaration(self) -> None:
+        self._declaration_count += 1
+        if self._declaration_count > limits.DTD_DECLARATIONS:
+            message = f"its DOCTYPE has more than {limits.DTD_DECLARATIONS:,} declarations"
+            raise InputError(error("limit-exceeded", message, self._here()))
+
     def _on_notation(self, name: str, *identifiers: str | None) -> None:
+        self._count_declaration()
         self._unparsed.append(f'<!NOTATION {name} SYSTEM "unread">')
 
     def _on_attribute(self, *definition: object) -> None:
@@ -127,12 +136,14 @@ class DoctypeReader:
     ) -> int:
         """Gives expat a text in place of a file."""
         if context is not None:
-            self._feed(context, self._marked(self._external[system, public]))
+            on_text = self._parser.CharacterDataHandler
+            assert on_text
+            on_text(self._marked(self._external[system, public]))
         elif self._here().text == ">":
             self._supply()
         else:
             self._has_modules = True
-            self._feed(None, "")
+            self._declare("")
         return 1
 
     def _marked(self, name: str) -> str:
@@ -146,7 +157,7 @@ class DoctypeReader:
         declarations = []
         for name, value in missing.items():
             declarations.append(f'<!ENTITY {name} "{value.translate(_IN_LITERAL)}">')
-        self._feed(None, "".join(declarations))
+        self._declare("".join(declarations))
         # After some faults in a DOCTYPE, expat passes over later declarations without a word.
         if not missing.keys() <= self._values.keys():
             message = "its DOCTYPE uses a parameter entity that it does not declare"
@@ -158,8 +169,12 @@ class DoctypeReader:
         pending = [self._source.text, *self._values.values()]
         seen = {*_PREDEFINED, *self._values}
         while pending:
-            for name in sorted(set(_REFERENCE.findall(pending.pop())) - seen):
-                seen.add(name)
+            names = set(_REFERENCE.findall(pending.pop())) - seen
+            seen |= names
+            if len(seen) > limits.ENTITY_REFERENCES:
+                message = f"it uses more than {limits.ENTITY_REFERENCES:,} different entities"
+                raise InputError(error("limit-exceeded", message, self._here()))
+            for name in sorted(names):
                 if name in self._supplied:
                     missing[name] = self._supplied[name]
                     pending.append(missing[name])
@@ -168,11 +183,11 @@ class DoctypeReader:
                     missing[name] = self._marked(name)
         return missing
 
-    def _feed(self, context: str | None, text: str) -> None:
-        entity = self._parser.ExternalEntityParserCreate(context, "utf-8")
+    def _declare(self, declarations: str) -> None:
+        module = self._parser.ExternalEntityParserCreate(None, "utf-8")
         # Expat can crash on a module of no bytes, and a text declaration adds no text.
-        entity.XmlDeclHandler = None
-        entity.Parse(f'<?xml version="1.0" encoding="UTF-8"?>{text}'.encode(), True)
+        module.XmlDeclHandler = None
+        module.Parse(f'<?xml version="1.0" encoding="UTF-8"?>{declarations}'.encode(), True)
 
 
 def _is_name(text: str) -> bool:

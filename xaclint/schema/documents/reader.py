@@ -1,12 +1,12 @@
 """From a document's text to its tree, within the limits."""
 
-import codecs
 import pyexpat
+import re
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from operator import attrgetter
 
 from xaclint.files import limits
+from xaclint.files.decoding import is_decoded_as
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.source import Source, Span
 from xaclint.schema.documents.doctype import DoctypeReader, doctype_start, ill_formed
@@ -15,6 +15,7 @@ from xaclint.schema.documents.tree import UNREAD, Document, Mark, Node
 Identities = dict[object, int]
 """A number for each distinct subtree. Unlike a hash, no two can be made to share one."""
 
+_STRAY_START = re.compile("\ufeff|.?\0", re.DOTALL)
 _IDENTITY = attrgetter("identity")
 _SIZE = attrgetter("size")
 _AMPLIFIED = pyexpat.errors.codes[pyexpat.errors.XML_ERROR_AMPLIFICATION_LIMIT_BREACH]
@@ -60,6 +61,9 @@ class _Reader:
 
     def read(self) -> Document:
         document = self.document
+        # Either would make expat decode the text anew, or start further on than we do.
+        if stray := _STRAY_START.match(self.source.text):
+            raise ill_formed("it starts with a stray character", self.source.span(*stray.span()))
         try:
             self.parser.Parse(self.source.text.encode("utf-8", "surrogatepass"), True)
         except pyexpat.ExpatError as fault:
@@ -83,9 +87,10 @@ class _Reader:
     def on_declaration(self, version: str, encoding: str | None, standalone: int) -> None:
         self.document.version = version
         self.document.standalone = standalone == 1
-        # Parsers differ on which of the two to believe, and so would read different texts.
-        if encoding and _contradicts(encoding, self.source):
-            reason = f"it declares the encoding `{encoding}`, but is in {self.source.encoding}"
+        # Another parser might believe the declaration, and so read another text.
+        if encoding and not is_decoded_as(self.source, encoding):
+            actual = self.source.encoding.upper()
+            reason = f"it declares the encoding `{encoding}`, but starts as one in {actual}"
             raise ill_formed(reason, self.here())
 
     def on_doctype(self) -> None:
@@ -145,6 +150,7 @@ class _Reader:
         text_before += sum(map(len, self.pieces[counted_pieces:]))
         self.pieces_at_last_mark = len(self.pieces)
         marks.append(Mark(markup, len(self.children), text_before))
+        self.document.mark_starts.setdefault(self.node, []).append(self.here().start)
 
     # Only a document with entities or defaults of its own pays for these.
 
@@ -175,18 +181,6 @@ class _Reader:
 
 def _too_large(message: str, at: Span) -> InputError:
     return InputError(error("limit-exceeded", message, at))
-
-
-def _contradicts(declared: str, source: Source) -> bool:
-    """Whether a byte-order mark, or the width of the characters, shows another encoding."""
-    family = source.encoding.removesuffix("-le").removesuffix("-be")
-    if not source.bom and family not in ("utf-16", "utf-32"):
-        return False
-    if "ucs" in declared.lower():
-        return family == "utf-8"
-    with suppress(LookupError):
-        return not codecs.lookup(declared).name.startswith(family)
-    return True
 
 
 def _written_out(root: Node) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """A document as a tree. Names are as written, entities are expanded, and comments are gone."""
 
 import re
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -15,6 +16,8 @@ UNREAD = "\0"
 _TAG_NAME = re.compile(r"<[^\s/>]+|&[^;]*;")
 _ATTRIBUTE = re.compile(r"""\s+(([^\s=]+)\s*=\s*(?:"[^"]*"|'[^']*'))""")
 _LEADING_TEXT = re.compile(r"\s*>\s*([^<]*[^<\s])")
+_MAY_BE_ESCAPED = re.compile(r"[&<>\r\n]")
+_SHORT_TEXT = 60
 
 
 class Mark(NamedTuple):
@@ -125,6 +128,8 @@ class Document:
         self.doctype: Doctype | None = None
         self.instructions: list[Mark] = []
         """The processing instructions before and after the root."""
+        self.mark_starts: dict[Node | None, list[int]] = {}
+        """Where each element's marks start in the source. None stands for the document."""
         self.body = ""
         """For validators: the root, with nothing left to expand, and on its own lines."""
         self._steps: dict[Node, str] = {}
@@ -164,13 +169,46 @@ class Document:
             position = found.end()
         return tag
 
-    def text_span(self, node: Node) -> Span:
-        """The text of an element that has no children, or else the start of the tag."""
+    def mark_span(self, node: Node | None, index: int) -> Span:
+        start = self.mark_starts[node][index]
+        found = _TAG_NAME.match(self.source.text, start)
+        return self.source.span(start, found.end() if found else start)
+
+    def text_span(self, node: Node, offset: int) -> Span:
+        """An element's text if that is short, else some of it from `offset` on, else its tag."""
         tag = self.tag_span(node)
         position = tag.end
         while found := _ATTRIBUTE.match(self.source.text, position):
             position = found.end()
-        found = _LEADING_TEXT.match(self.source.text, position)
-        if node.children or not found:
-            return tag
-        return self.source.span(*found.span(1))
+        whole = None if node.children else _LEADING_TEXT.match(self.source.text, position)
+        if whole and len(whole[1]) <= _SHORT_TEXT:
+            return self.source.span(*whole.span(1))
+        return self._find_text(node, offset, position) or tag
+
+    def _find_text(self, node: Node, offset: int, start: int) -> Span | None:
+        """Positions of texts are not kept, so this looks for the characters around the offset."""
+        index = 0
+        while index < len(node.children) and offset >= len(node.texts[index]):
+            offset -= len(node.texts[index])
+            index += 1
+        before = node.texts[index][max(offset - _SHORT_TEXT, 0) : offset]
+        after = node.texts[index][offset : offset + _SHORT_TEXT // 4]
+        before, after = _MAY_BE_ESCAPED.split(before)[-1], _MAY_BE_ESCAPED.split(after)[0]
+        last = node
+        if index:
+            last = node.children[index - 1]
+            while last.children:
+                last = last.children[-1]
+            start = self.tag_span(last).end
+        following = bisect_right(self.elements, _position(last), key=_position)
+        end = len(self.source.text)
+        if following < len(self.elements):
+            end = self.tag_span(self.elements[following]).start
+        found = self.source.text.find(before + after, start, end)
+        if found < 0 or not (before or after):
+            return None
+        return self.source.span(found + len(before), found + len(before + after))
+
+
+def _position(node: Node) -> tuple[int, int]:
+    return node.line, node.column

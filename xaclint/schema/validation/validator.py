@@ -1,5 +1,6 @@
 """Picks the validator for a schema. lxml and xmlschema are imported only once it is used."""
 
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +15,8 @@ from xaclint.schema.validation.validity import VALID, CannotTellError, Flaw, Val
 if TYPE_CHECKING:
     from xaclint.schema.validation.xsd import XsdValidator
 
+_ENCODING = re.compile(r"""\A(<\?xml\s[^>]*?)encoding\s*=\s*["'][\w.-]+["']""")
+
 
 class Validator:
     """Validates documents against one schema, from the texts that its reader has already read.
@@ -26,6 +29,8 @@ class Validator:
         self._schema = schema
 
     def validate(self, text: str) -> Validity:
+        # The text is decoded already, so the encoding that it declares is of no account.
+        text = _ENCODING.sub(r"\1", text)
         try:
             document = read_document(Source(Path(), text), self._schema.entities or {})
         except InputError as fault:
