@@ -13,15 +13,27 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
+from tests.analysis.path_trials import path_trial, repair_trial
 from tests.analysis.trials import random_trial, several_slots, sparse_trial
 from tests.corpus import LEAKING, validator
 from tests.support import permissions_of
+from xaclint.repair.options import STRATEGIES
 
 
 def generated(seed: int) -> bool:
     with tempfile.TemporaryDirectory() as folder:
         try:
             return bool(random_trial(seed, Path(folder)))
+        except AssertionError as fault:
+            raise AssertionError(f"seed {seed}") from fault
+
+
+def with_paths(seed: int, *, guards: bool) -> bool:
+    """Each case is also repaired, by the strategies in turn."""
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            repair_trial(seed, Path(folder), STRATEGIES[seed % len(STRATEGIES)], guards)
+            return bool(path_trial(seed, Path(folder), guards))
         except AssertionError as fault:
             raise AssertionError(f"seed {seed}") from fault
 
@@ -46,6 +58,11 @@ def main() -> None:
     print("| Schemas | Policies | With a `maybe` |\n| --- | --- | --- |")
     with ProcessPoolExecutor() as pool:
         report("random DTDs", list(pool.map(generated, range(options.cases), chunksize=20)))
+        for name, guards in (("with paths", False), ("with paths and guards", True)):
+            trial = partial(with_paths, guards=guards)
+            report(
+                f"random DTDs, {name}", list(pool.map(trial, range(options.cases), chunksize=20))
+            )
         if corpus := os.environ.get("XACLINT_CORPUS"):
             policies = [Path(corpus, name) for name in LEAKING]
             results = pool.map(partial(real, seeds=options.per_element), policies)

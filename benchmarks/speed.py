@@ -1,6 +1,6 @@
 """Times whole processes side by side and prints their ratios.
 
-    XACLINT_CORPUS=/path/to/corpus python benchmarks/speed.py [--runs N]
+    XACLINT_CORPUS=/path/to/corpus python -m benchmarks.speed [--runs N] [--only TEXT]
 
 Needs the `bench` extra. The two sides of a row run in turn, and each figure is a median.
 """
@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import xaclint
+from tests.corpus import LEAKING, ROLES, write_role
 
 BIN = Path(sys.executable).parent
 CHECK = [str(BIN / "xaclint"), "check", "--no-cache"]
@@ -197,7 +198,18 @@ def rows(corpus: Path, scratch: Path) -> Iterator[Row]:
     )
     staged = [*CHECK, "--staged", repository]
     yield Row("`--staged` on 50,000 files", "the scan", "1.5x", staged, [[*CHECK, repository]])
+    yield from _suggestion_rows(corpus, scratch)
     yield from _xsd_rows(corpus, scratch)
+
+
+def _suggestion_rows(corpus: Path, scratch: Path) -> Iterator[Row]:
+    policies = {name.removesuffix(".xac.yaml").replace("/", " "): corpus / name for name in LEAKING}
+    for schema, (_, denied) in ROLES.items():
+        policies[f"{schema.partition('/')[0]} `{denied}`"] = write_role(corpus, schema, scratch)
+    for name, policy in policies.items():
+        check = [*CHECK, "--allow-path", corpus, policy]
+        concise = [*check, "--format", "concise"]
+        yield Row(f"terminal report, {name}", "`--format concise`", "2x", check, [concise])
 
 
 def _xsd_rows(corpus: Path, scratch: Path) -> Iterator[Row]:
@@ -230,7 +242,8 @@ def _xsd_rows(corpus: Path, scratch: Path) -> Iterator[Row]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=7)
-    runs = parser.parse_args().runs
+    parser.add_argument("--only", default="", help="the rows whose work has this text")
+    options = parser.parse_args()
     if not os.environ.get("XACLINT_CORPUS"):
         parser.error("set XACLINT_CORPUS to the folder of public schemas")
     # pip compiles what it installs; a checkout should not be timed while it compiles.
@@ -238,7 +251,8 @@ def main() -> None:
     print("| Work | Beside | Time | Memory | Aim |\n| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as scratch:
         for row in rows(Path(os.environ["XACLINT_CORPUS"]).resolve(), Path(scratch)):
-            print(compare(row, runs), flush=True)
+            if options.only in row.work:
+                print(compare(row, options.runs), flush=True)
 
 
 if __name__ == "__main__":

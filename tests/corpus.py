@@ -12,7 +12,25 @@ COUNTS = {
     "dita-1.3/contributor.xac.yaml": (2382141, 4, 116, 116),
     "svg-1.1/designer.xac.yaml": (23606, 23595, 11, 11),
 }
+ROLES = {
+    # A schema, its root, and what is denied under `default: allow`.
+    "jats-1.4/JATS-journalpublishing1-4-mathml3.dtd": (
+        "article",
+        "{all: '*', under: journal-meta}",
+    ),
+    "dita-1.3/technicalContent/dtd/topic.dtd": ("topic", "{set: product, in: section}"),
+    "xhtml-1.0-strict/xhtml1-strict.dtd": ("html", "{all: [table, tbody, tr]}"),
+}
 LEAKING = [name for name, counts in COUNTS.items() if counts[3]]
+
+
+def write_role(corpus, schema, folder):
+    """The policy for one of `ROLES`. It needs `--allow-path` for the corpus."""
+    root, denied = ROLES[schema]
+    path = folder / f"{root}.xac.yaml"
+    head = f"xaclint: 1\nschema: {corpus / schema}\nroot: {root}\n"
+    path.write_text(f"{head}default: allow\ndeny:\n  - {denied}\n")
+    return path
 
 
 def validator(permissions):

@@ -35,6 +35,8 @@ def test_the_example_policy_settings_and_python_work(here):
     assert run("check", "example.xac.yaml").code == 0
     write("example.xac.yaml", block("policies.md", "yaml file=paths"))
     assert run("check", "example.xac.yaml").code == 0
+    write("example.xac.yaml", block("policies.md", "yaml file=guards"))
+    assert run("check", "--strict", "example.xac.yaml").code == 0
     exec(block("commands.md", "python"), {})
     write(".xaclint.toml", block("adoption.md", "toml"))
     assert {each["severity"] for each in diagnostics()} == {"error"}

@@ -55,7 +55,7 @@ def test_a_bypassed_rule_gets_its_error_and_no_warning(here):
 def test_the_repaired_commenter_is_told_of_scripts(corpus, here):
     for path in (corpus / "xhtml-1.0-strict").iterdir():
         shutil.copyfile(path, path.name)
-    assert "carries-denied" in run("repair", "--write").err
+    assert run("repair", "--write", "--strategy", "withdraw").code == 0
     first, _ = diagnostics()
     assert first["code"] == "carries-denied"
     assert any("<script" in note for note in first["notes"])

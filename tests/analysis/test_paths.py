@@ -5,6 +5,7 @@ import pytest
 from tests.analysis.path_trials import complete_trial, path_trial, repair_trial
 from tests.support import FIXTURES, case, diagnostics, found, leaves, run, write
 from xaclint.files import limits
+from xaclint.repair.options import STRATEGIES
 
 PATH_CASES = [path.parent.name for path in sorted(FIXTURES.glob("path-cases/*/policy.xac.yaml"))]
 UNITS = """
@@ -36,10 +37,10 @@ def test_agrees_with_the_brute_force_model(seed, tmp_path):
     assert not path_trial(seed, tmp_path)
 
 
-@pytest.mark.parametrize("strategy", ["auto", "minimum", "seal", "setcover", "naive", "grant"])
+@pytest.mark.parametrize("strategy", STRATEGIES)
 def test_every_repair_holds(strategy, tmp_path):
     for seed in range(8):
-        repair_trial(seed, tmp_path, strategy)
+        repair_trial(seed, tmp_path, strategy, guards=seed % 2 == 1)
 
 
 def test_every_completion_holds(tmp_path):

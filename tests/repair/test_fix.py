@@ -8,7 +8,7 @@ from tests.oracle import generate, model, references
 from tests.patch.support import replacing
 from tests.support import CASES, FIXTURES, case, diagnostics, git, leaves, run, verdicts, write
 from xaclint.files.source import Source
-from xaclint.patch import proposal
+from xaclint.patch import drafts
 from xaclint.repair.options import STRATEGIES
 
 FEWEST = {
@@ -154,12 +154,12 @@ def test_grant_widens_access_and_says_so(here):
     assert before < allowed(policy)
 
 
-def test_auto_seals_when_the_minimum_is_unreadable_and_names_the_cost(corpus):
+def test_withdraw_seals_when_the_minimum_is_unreadable_and_names_the_cost(corpus):
     policy = corpus / "docbook-4.5/writer.xac.yaml"
-    result = run("repair", policy, "--format", "json")
+    result = run("repair", policy, "--format", "json", "--strategy", "withdraw")
     (chosen,) = result.json["policies"]
     assert (chosen["strategy"], chosen["lower_bound"], chosen["minimum"]) == ("seal", 527988, False)
-    assert "Chose seal" in result.err
+    assert "would pass 50 lines" in result.err
     assert "That is most of the role: `{edit: [holder, year]}`" in result.err
 
 
@@ -168,7 +168,7 @@ def test_a_patch_that_fails_its_check_is_never_shown(here, monkeypatch, damage):
     policy = copy_here(FIXTURES / "conference") / "policy.xac.yaml"
     text = policy.read_text()
     patch = replacing(Source(policy, text), damage(text))
-    monkeypatch.setattr(proposal, "rewrite", lambda *_, **__: patch)
+    monkeypatch.setattr(drafts, "rewrite", lambda *_, **__: patch)
     for arguments in ([], ["--write"]):
         result = run("repair", *arguments)
         assert (result.code, result.out, policy.read_text()) == (1, "", text)

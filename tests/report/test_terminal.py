@@ -49,7 +49,7 @@ def test_a_consistent_policy_gets_one_line():
 
 def test_a_long_patch_is_counted_and_not_shown():
     report = run("check", FIXTURES / "repair-cases/total-14.xac.yaml").out
-    assert "withdraw 53 of 108 grants (49%)" in report
+    assert "`xaclint repair` searches for longer" in report
     assert "Its patch has" in report
     assert "@@" not in report
 

@@ -48,8 +48,9 @@ def find_carriers(permissions: Permissions, analysis: Analysis) -> Iterator[Carr
         # A rule that a repair has added is a means, and protects nothing for its own sake.
         if rule.reason == REPAIR_REASON:
             continue
-        if carrier := next(carriers_of(analysis, rule, subtract(denied, leaked)), None):
-            yield carrier
+        upheld = subtract(denied, leaked)
+        if carrier := next(carriers_of(analysis, rule, upheld), None):
+            yield carrier._replace(operations=upheld)
     # Emptying drops content that no step may touch, so it is told even with no deny rule.
     if permissions.default == "deny" and analysis.graph.emptying:
         told = unite([permissions.denied_by_rule, analysis.bypassed])

@@ -110,7 +110,9 @@ class Guarding:
             is_guarded = self._places.guards.stops_adding(change.after)
             return not (change.to_default or is_guarded) and element_type.key in self.addable
 
-        return Freedom(self.never_added, self.addable, self.anything, self.addable, may_hold)
+        # A child that can neither come nor go is no alternative to the one that takes its place.
+        replaceable = self.addable | self.removable
+        return Freedom(self.never_added, self.addable, replaceable, self.addable, may_hold)
 
     @cached_property
     def _in_removals(self) -> Freedom:

@@ -12,7 +12,7 @@ from xaclint.project import checking
 from xaclint.project.accepting import Baselines, NewBaselines
 from xaclint.project.results import Run
 from xaclint.project.workspace import Workspace
-from xaclint.report.formats import SHOW_REPAIRS, renderer
+from xaclint.report.formats import PATCHES, SHOW_REPAIRS, renderer
 from xaclint.report.summary import closing
 from xaclint.report.text import Screen
 
@@ -50,7 +50,7 @@ def _prepare(opened: Workspace, run: Run, formats: list[str]) -> None:
     if SHOW_REPAIRS.intersection(formats) and any(checked.open for checked in run.checked):
         from xaclint.project.repairing import suggest_repairs
 
-        suggest_repairs(opened, run)
+        suggest_repairs(opened, run, hurried=PATCHES.isdisjoint(formats))
 
 
 def _baseline_to_write(options: Namespace) -> Path | None:

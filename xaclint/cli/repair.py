@@ -43,7 +43,7 @@ def _summary(
             continue
         source = outcome.checked.source
         yield f"{source.name}: {'repaired' if options.write else 'patch ready'}."
-        chosen = outcome.checked.strategy == "auto"
+        chosen = outcome.checked.strategy in ("auto", "withdraw")
         for sentence in describe_repair(outcome.checked, outcome.repair, chosen=chosen):
             yield f"  {sentence}"
         is_below = real_path(source.path).is_relative_to(options.working_folder)

@@ -1,6 +1,6 @@
 """The patch that withdraws some operations from a policy, or grants some."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from xaclint.operations.sets import (
@@ -36,16 +36,18 @@ def rewrite(
     grant: Operations = NO_OPERATIONS,
     reason: str,
     most_lines: int | None = None,
+    apply: Callable[[Revision], Patch] | None = None,
 ) -> Patch:
     """The patch that changes just these operations. `reason` goes on each new deny rule.
 
     Raises `TooLongError` when the patch would add and remove more than `most_lines` lines.
+    `apply` takes the place of applying the changes to this policy's own text.
     """
     writer = _RuleWriter(permissions.places, most_lines)
     withdraw = intersect(withdraw, permissions.allowed)
     grant = subtract(grant, permissions.allowed)
     revision = _plan(permissions, withdraw, grant, " ".join(reason.split()), writer)
-    patch = apply_revision(permissions.policy, revision)
+    patch = apply(revision) if apply else apply_revision(permissions.policy, revision)
     if most_lines is not None and patch.changed_lines > most_lines:
         raise TooLongError
     return patch

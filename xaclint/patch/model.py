@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from xaclint.files.source import Source
 
+READABLE_LINES = 50
+"""The longest patch that `auto` takes without looking for a shorter one."""
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 

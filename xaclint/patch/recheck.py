@@ -11,7 +11,7 @@ from xaclint.operations.sets import Operations
 from xaclint.patch.model import Patch
 from xaclint.policy.binding import bind
 from xaclint.policy.joint import overlaps
-from xaclint.policy.model import Policy
+from xaclint.policy.model import Policy, Rule
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.reader import read_policy
 from xaclint.repair.tolerance import Tolerance, open_goals
@@ -34,10 +34,37 @@ def recheck(
     after = _read(before, patch)
     if after.places.base is not before.places.base or not _is_intended(before, after, intended):
         raise _failure(patch, "does not change exactly the intended operations")
+    if _guards(after.policy) != _guards(before.policy):
+        raise _failure(patch, "has other guards")
     analysis = Analysis(after.places, after.allowed, after.denied)
     if not (analysis.consistent or _only_accepted_leaks(before, intended, accepted)):
         raise _failure(patch, "is still not consistent")
     return after, analysis
+
+
+def recheck_guards(before: Permissions, patch: Patch) -> tuple[Permissions, Analysis]:
+    """Like `recheck`, for a patch that only adds guards. It may leave leaks."""
+    after = _read(before, patch)
+    old_guards = _guards(before.policy)
+    keeps_guards = _guards(after.policy)[: len(old_guards)] == old_guards
+    keeps_rules = _rules(after) == _rules(before)
+    if not (keeps_guards and keeps_rules and after.places.base is before.places.base):
+        raise _failure(patch, "does more than add guards")
+    return after, Analysis(after.places, after.allowed, after.denied)
+
+
+def _guards(policy: Policy) -> list[str]:
+    return [guard.summary for guard in policy.never]
+
+
+def _rules(permissions: Permissions) -> object:
+    """What the rules say, whatever their positions."""
+
+    def meaning(rule: Rule) -> object:
+        return rule.summary, rule.keep, list(map(meaning, rule.exceptions))
+
+    policy = permissions.policy
+    return permissions.default, list(map(meaning, policy.allow)), list(map(meaning, policy.deny))
 
 
 def _read(before: Permissions, patch: Patch) -> Permissions:

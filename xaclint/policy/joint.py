@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from xaclint.operations.bits import EMPTY
 from xaclint.operations.names import Context, Place
+from xaclint.operations.sets import Operations
 from xaclint.operations.table import OperationMask
 from xaclint.operations.type_graph import ElementType
 from xaclint.operations.unfolding import Unfolding
@@ -35,6 +37,15 @@ def overlaps(first: Places, second: Places) -> Iterator[Overlap]:
             Place(place.name, second.context(in_second)),
             valid,
         )
+
+
+def carried(operations: Operations, old: Places, new: Places) -> Operations:
+    """The same operations in other places, which must tell apart all that the old ones do."""
+    found = {}
+    for overlap in overlaps(old, new):
+        if mask := operations.get(overlap.first, EMPTY) & overlap.valid:
+            found[overlap.second] = mask
+    return found
 
 
 _Pair = tuple[Facts, Facts]

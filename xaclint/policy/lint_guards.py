@@ -36,12 +36,12 @@ def _unstable(permissions: Permissions, guard: Guard) -> Iterator[Diagnostic]:
     ancestors = [(word, word.as_path.steps[:-1]) for word in (*guard.paths, *guard.exceptions)]
     ancestors += [(word, word.as_path.steps) for word in guard.under]
     for word, steps in ancestors:
-        changes = (_allowed_change(permissions, step) for step in steps)
+        changes = (allowed_change(permissions, step) for step in steps)
         if change := next(filter(None, changes), None):
             yield _unstable_error(permissions, word, change)
 
 
-def _allowed_change(permissions: Permissions, step: PathStep) -> Step | None:
+def allowed_change(permissions: Permissions, step: PathStep) -> Step | None:
     """An allowed `set` of an attribute that a path's step tests."""
     if not step.tests:
         return None

@@ -74,6 +74,11 @@ def _in_flow(word: Word) -> str:
     return f'"{text}"' if "[" in text else text
 
 
+def upholding(rule: Rule) -> str:
+    """What a repair gives as the `reason` of a guard that it adds for a deny rule."""
+    return f"Upholds deny {rule.summary}."
+
+
 class Guard(NamedTuple):
     """An entry under `never`: no step may add, or remove, an element that matches."""
 

@@ -13,7 +13,6 @@ from xaclint.project.widening import widened
 from xaclint.project.workspace import Workspace
 from xaclint.project.writing import write_file
 from xaclint.repair.options import Options, Strategy
-from xaclint.repair.tolerance import tolerance
 
 
 class Outcome(NamedTuple):
@@ -26,14 +25,14 @@ class Outcome(NamedTuple):
     faults: tuple[Diagnostic, ...] = ()
 
 
-def suggest_repairs(workspace: Workspace, run: Run) -> None:
+def suggest_repairs(workspace: Workspace, run: Run, *, hurried: bool) -> None:
     """Gives each policy with an open bypass what `xaclint repair` would do, or why it cannot."""
     _choose_strategies(workspace, run, None)
     for checked in run.checked:
         if not checked.open:
             continue
         try:
-            checked.suggested_for, checked.suggestion = _repair(checked, Options())
+            checked.suggested_for, checked.suggestion = _repair(checked, Options(hurried=hurried))
         except InputError as fault:
             checked.unrepairable = fault
 
@@ -47,8 +46,8 @@ def _repair(checked: Checked, options: Options) -> tuple[Checked, Repair]:
     """The repair, and the policy in the grammar that it was found in."""
     options = options._replace(strategy=checked.strategy)
     while True:
-        accepted = tolerance(checked.accepted, checked.open)
-        repair = propose_repair(checked.permissions, checked.analysis, accepted, options)
+        permissions, analysis = checked.permissions, checked.analysis
+        repair = propose_repair(permissions, analysis, checked.open, checked.accepted, options)
         wider = widened(checked, repair.permissions.policy)
         if wider is None:
             return checked, repair

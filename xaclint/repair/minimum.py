@@ -35,7 +35,7 @@ class Solution(NamedTuple):
 def without_search(problem: Problem, bound: int) -> Solution:
     """The better of the two greedy repairs."""
     solution = Solution(problem.finish(Greedy(problem).first()), bound)
-    if _is_proved(problem, solution):
+    if is_proved(problem, solution):
         return solution
     other = problem.finish(Greedy(problem, backwards=True).first())
     return Solution(max(solution.kept, other, key=count), bound)
@@ -46,9 +46,9 @@ def minimum(
 ) -> Solution:
     """Improves a solution until it meets its lower bound, or the budget is spent."""
     best = start
-    if not _is_proved(problem, best) and budget.conflicts > 0:
+    if not is_proved(problem, best) and budget.conflicts > 0:
         best = _by_solver(problem, best, budget)
-    if _is_proved(problem, best):
+    if is_proved(problem, best):
         return best
     kept = max(best.kept, setcover(problem, justifications), key=count)
     work_a_round = problem.grid.size**2
@@ -75,7 +75,7 @@ def alternatives(problem: Problem, kept: Pairs) -> list[Pairs]:
     return sorted(filter(problem.is_repaired, equal), key=loss)
 
 
-def _is_proved(problem: Problem, solution: Solution) -> bool:
+def is_proved(problem: Problem, solution: Solution) -> bool:
     return problem.withdrawn(solution.kept).bit_count() <= solution.lower_bound
 
 
@@ -97,7 +97,7 @@ def _by_solver(problem: Problem, best: Solution, budget: SearchBudget) -> Soluti
         # A route that is only in doubt must be closed too, but proves nothing.
         if all(route.proved for route in routes):
             bound = max(bound, answer.lower_bound)
-        if not answer.optima or _is_proved(problem, Solution(best.kept, answer.lower_bound)):
+        if not answer.optima or is_proved(problem, Solution(best.kept, answer.lower_bound)):
             break
         still_open = list(islice(problem.violations(answer.optima[0]), _ROUTES_A_ROUND))
         if not still_open:

@@ -1,7 +1,7 @@
 """Runs a strategy on each place that has a finding."""
 
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, cached_property
 from typing import Literal, NamedTuple
 
 from xaclint.analysis.consistency import Analysis
@@ -13,7 +13,7 @@ from xaclint.operations.table import OperationMask
 from xaclint.policy.permissions import Permissions
 from xaclint.repair.locks import check_locks
 from xaclint.repair.lower_bound import lower_bound
-from xaclint.repair.minimum import SearchBudget, Solution, minimum, without_search
+from xaclint.repair.minimum import SearchBudget, Solution, is_proved, minimum, without_search
 from xaclint.repair.naive import naive
 from xaclint.repair.options import Options
 from xaclint.repair.problem import Problem, problems
@@ -23,6 +23,7 @@ from xaclint.repair.tolerance import Tolerance, open_goals
 from xaclint.repair.unjoin import unjoin
 from xaclint.repair.widen import widen
 
+_MOST_SEARCHED_IN_A_HURRY = 60
 Method = Literal["minimum", "seal", "setcover", "naive", "greedy"]
 """A way to withdraw. `greedy` is no strategy of its own, but the start of `minimum`."""
 
@@ -44,9 +45,35 @@ class Withdrawer:
         self._analysis = analysis
         self._accepted = accepted
         self._options = options
+        self.was_hurried = False
+        """Whether a search that `repair` would make has been left out."""
         # Many places have the very same problem.
         self._lower_bound = cache(lower_bound)
         self._greedy = cache(lambda problem: without_search(problem, self._lower_bound(problem)))
+
+    @cached_property
+    def _problems(self) -> Mapping[Place, Problem]:
+        return self._problems_of(self._analysis)
+
+    def _problems_of(self, analysis: Analysis) -> Mapping[Place, Problem]:
+        permissions = self._permissions
+        return problems(
+            analysis, self._accepted, total=permissions.total, locked=permissions.locked
+        )
+
+    @property
+    def size(self) -> int:
+        """How many grants there are to choose among, which is a measure of the work."""
+        return sum(problem.allowed.bit_count() for problem in set(self._problems.values()))
+
+    def lower_bound(self, enough: int) -> int:
+        """How many grants any withdrawal takes. Counting stops once it reaches `enough`."""
+        bounds: dict[ElementName, int] = {}
+        for place, problem in self._problems.items():
+            bounds[place.name] = max(bounds.get(place.name, 0), self._lower_bound(problem))
+            if sum(bounds.values()) >= enough:
+                break
+        return sum(bounds.values())
 
     def withdraw(self, method: Method) -> Withdrawal:
         """Raises `InputError` when rules marked `keep` leave no repair."""
@@ -120,9 +147,7 @@ class Withdrawer:
         self, analysis: Analysis, method: Method, solve: Callable[[Problem], Solution]
     ) -> Withdrawal:
         permissions = self._permissions
-        found = problems(
-            analysis, self._accepted, total=permissions.total, locked=permissions.locked
-        )
+        found = self._problems if analysis is self._analysis else self._problems_of(analysis)
         check_locks(permissions, analysis, found)
         withdrawn = {}
         # An operation counts once, in however many places it is withdrawn.
@@ -151,7 +176,12 @@ class Withdrawer:
         return Solution(kept, self._lower_bound(problem))
 
     def _minimum(self, problem: Problem, budget: SearchBudget) -> Solution:
-        return minimum(problem, self._greedy(problem), budget, self._options.justifications)
+        start = self._greedy(problem)
+        is_wide = problem.allowed.bit_count() > _MOST_SEARCHED_IN_A_HURRY
+        if self._options.hurried and is_wide and not is_proved(problem, start):
+            self.was_hurried = True
+            return start
+        return minimum(problem, start, budget, self._options.justifications)
 
     def _sealed(self, problem: Problem, budget: SearchBudget) -> Pairs:
         rest = seal(problem)

@@ -1,13 +1,15 @@
 """A carrier as a diagnostic, with an example of what the step can carry."""
 
-from xaclint.analysis.carriers import Carrier
+from xaclint.analysis.carriers import Carrier, carriers_of
 from xaclint.analysis.consistency import Analysis
 from xaclint.attack.build import build_holder
 from xaclint.attack.tree import serialize
 from xaclint.files.diagnostics import Diagnostic, InputError, Related, warning
-from xaclint.files.wording import a
+from xaclint.files.wording import a, quoted
 from xaclint.operations.type_graph import TypeGraph
+from xaclint.patch.render import Style, flow_words
 from xaclint.policy.permissions import Permissions
+from xaclint.repair.guard import Candidates, NewGuard, as_entries
 from xaclint.report.phrases import descent_path, reason_notes, ruling_span, where
 
 _LONGEST_EXAMPLE = 400
@@ -22,6 +24,7 @@ def describe_carrier(permissions: Permissions, analysis: Analysis, carrier: Carr
     else:
         notes += _example_notes(analysis, carrier)
     notes.append("note: this imitates no single denied step, so it is not a bypass")
+    notes += _guard_notes(permissions, analysis, carrier)
     span = permissions.policy.span_of(carrier.rule)
     found = warning(
         "carries-denied",
@@ -31,6 +34,21 @@ def describe_carrier(permissions: Permissions, analysis: Analysis, carrier: Carr
         related=related,
     )
     return found._replace(label="denied here")
+
+
+def _guard_notes(permissions: Permissions, analysis: Analysis, carrier: Carrier) -> list[str]:
+    """The guards that settle this carrier, and any other of the same rule."""
+    if carrier.rule is None or carrier.step.operation.verb == "set":
+        return []
+    candidates = Candidates(permissions, carrier.rule, carrier.operations)
+    carriers = carriers_of(analysis, carrier.rule, carrier.operations)
+    guards: list[NewGuard] = []
+    for brings in dict.fromkeys(each.brings for each in carriers):
+        guards += candidates.against_carrying("add" if brings else "remove")
+    if not guards:
+        return []
+    entries = quoted(" ".join(flow_words(entry, Style())) for _, entry in as_entries(guards))
+    return [f"help: to stop that, put {entries} under `never`"]
 
 
 def carrier_message(permissions: Permissions, analysis: Analysis, carrier: Carrier) -> str:

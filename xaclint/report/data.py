@@ -104,11 +104,13 @@ def _repair(outcome: "Outcome") -> RepairData:
 
     path, repair = outcome.checked.source.name, outcome.repair
     if repair is None:
-        strategy = outcome.checked.strategy.replace("auto", "minimum")
+        asked = outcome.checked.strategy
+        strategy = "minimum" if asked in ("auto", "withdraw") else asked
         return RepairData(
             path=path,
             strategy=strategy,
             withdrawn=0,
+            narrowed=0,
             granted=0,
             lower_bound=0,
             minimum=True,
@@ -117,7 +119,8 @@ def _repair(outcome: "Outcome") -> RepairData:
     return RepairData(
         path=path,
         strategy=repair.strategy,
-        withdrawn=size(repair.withdrawn),
+        withdrawn=size(repair.lost),
+        narrowed=size(repair.narrowed),
         granted=size(repair.granted),
         lower_bound=repair.lower_bound,
         minimum=repair.minimum,

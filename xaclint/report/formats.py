@@ -8,7 +8,9 @@ if TYPE_CHECKING:
     from xaclint.report.text import Screen
 
 FORMATS = ("terminal", "concise", "json", "github", "sarif", "gitlab", "markdown", "diff", "patch")
-SHOW_REPAIRS = frozenset(["terminal", "sarif", "markdown", "diff", "patch"])
+PATCHES = frozenset(["diff", "patch"])
+"""The formats that are nothing but repairs, and so are worth a full search."""
+SHOW_REPAIRS = PATCHES | {"terminal", "sarif", "markdown"}
 
 
 def renderer(name: str) -> "Callable[[Run, Screen], str | bytes]":

@@ -53,6 +53,7 @@ class RepairData(TypedDict):
     path: str
     strategy: str
     withdrawn: int
+    narrowed: int
     granted: int
     lower_bound: int
     minimum: bool

@@ -31,7 +31,7 @@ def repair_sentences(checked: Checked) -> list[str]:
         return []
     from xaclint.report.cost import describe_repair
 
-    chosen = checked.strategy == "auto"
+    chosen = checked.strategy in ("auto", "withdraw")
     return list(describe_repair(checked.suggested_for, checked.suggestion, chosen=chosen))
 
 

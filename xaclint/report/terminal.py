@@ -4,7 +4,6 @@ import shlex
 from collections.abc import Iterable, Iterator
 
 from xaclint.files.diagnostics import Diagnostic
-from xaclint.files.wording import quoted
 from xaclint.project.results import Checked, Finding, Run
 from xaclint.report.messages import describe
 from xaclint.report.summary import closing, policy_sentences, repair_sentences
@@ -37,18 +36,18 @@ def _diagnostics(diagnostics: Iterable[Diagnostic], screen: Screen) -> Iterator[
 
 
 def _with_fix(finding: Finding) -> Diagnostic:
-    """Names the steps of the route shown that the suggested repair withdraws."""
+    """Says what the suggested repair does about the route shown."""
     diagnostic = describe(finding)
     bypass, checked = finding.bypass, finding.checked
     if not (bypass and checked and checked.suggestion):
         return diagnostic
-    graph = checked.suggested_for.analysis.graph
-    steps = dict.fromkeys(bypass.example.steps)
-    withdrawn = [step for step in steps if graph.holds(checked.suggestion.withdrawn, step)]
-    if not withdrawn:
+    from xaclint.report.cost import describe_fix
+
+    fix = describe_fix(checked.suggestion, bypass)
+    if fix is None:
         return diagnostic
     *notes, command = diagnostic.notes
-    return diagnostic._replace(notes=(*notes, f"fix: withdraw {quoted(withdrawn)}", command))
+    return diagnostic._replace(notes=(*notes, f"fix: {fix}", command))
 
 
 def _policy(checked: Checked, width: int | None) -> Iterator[Line]:
