@@ -178,7 +178,7 @@ def _can_become(token: Token, new: Token) -> bool:
         return is_in_its_spot and token.filler == new.filler
     # Which real name a stand-in has decides whether it can replace another, so it is not left open.
     is_plain = token.filler.name.rpartition(":")[2] == _local_name(new.filler)
-    return is_in_its_spot and is_plain and token.filler.symbol == new.filler.symbol
+    return is_in_its_spot and is_plain and token.filler.symbol <= new.filler.symbol
 
 
 def _local_name(filler: Filler) -> str:

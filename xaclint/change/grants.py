@@ -89,22 +89,25 @@ class Grants:
         is_same_element = source.tag is not None and source.tag == target.tag
         return target.name in self.targets(phase, source.name) and not is_same_element
 
-    def _find_passers(self, declared: DeclaredType, name: str) -> Filler | None:
-        """A child of this name that no guard keeps from coming and going."""
+    def _find_passers(self, declared: DeclaredType, name: str) -> list[Filler]:
+        """The children of this name that no guard keeps from coming and going.
+
+        Each keeps to one type, since there may be no content that suits two.
+        """
         if not name:
-            return NOTHING
-        keys = []
+            return [NOTHING]
+        by_declaration: dict[str, Filler] = {}
         for element in declared.child_types:
             is_candidate = element.name == name and element.key in self._finite
             if is_candidate and self._subtrees.is_passable(element.key, self._timeline.before):
-                keys.append(element.key)
-        return Filler(name, frozenset(keys)) if keys else None
+                passer = Filler(name, frozenset([element.key]))
+                by_declaration.setdefault(element.family or element.key, passer)
+        return list(by_declaration.values())
 
     def passers_after(self, stage: Stage, source: Filler) -> Iterator[Filler]:
         """What one step can put in the place of `source`, and a later one take out again."""
         for name in self.targets(stage.phase, source.name):
-            if (passer := self._passers(stage.declared, name)) is not None:
-                yield passer
+            yield from self._passers(stage.declared, name)
 
     def route(
         self,
