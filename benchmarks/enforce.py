@@ -103,11 +103,11 @@ def item(name: object, value: object) -> str:
 
 
 def scattered(items: list[str], *, deletes: bool) -> list[str]:
-    """A hundred inserts and edits. With `deletes`, which are denied, a third are those."""
+    """A hundred inserts and edits. With `deletes`, which are denied, a tenth are those."""
     changed = list(items)
     places = random.Random(2).sample(range(len(items)), 100)
     for count, number in enumerate(places):
-        if deletes and count % 3 == 0:
+        if deletes and count % 10 == 0:
             changed[number] = ""
         elif count % 2:
             changed[number] = item(f"new {number}", 0) + items[number]

@@ -198,3 +198,20 @@ def test_children_that_all_change_are_matched_by_their_first_child(here):
 
     role = dtd_role(dtd, allowing("edit: b"))
     assert role.refusals(units(range(500), "x"), units(range(1, 500), "y")) == ["delete u in r"]
+
+
+def test_a_refusal_among_many_inserts_is_a_proof(here):
+    old = list(range(3000))
+    new = [each for n in old for each in ([n, "new"] if n % 50 == 0 else [n]) if each != 2990]
+    judgement = dtd_role(LIST, allowing("insert: a")).judge(items(*old), items(*new))
+    assert not judgement.permitted
+    assert judgement.is_exhaustive
+
+
+def test_a_search_that_is_given_up_says_so_and_refuses(here):
+    dtd = "<!ELEMENT r (x, ((a, c?) | (c, b?) | b))*>" + leaves(*"abcx")
+    role = dtd_role(dtd, allowing("insert: [b, c]", "delete: [a, c]"))
+    assert role.permits(children(2 * "xa"), children(2 * "xb"))
+    judgement = role.judge(children(20 * "xa"), children(20 * "xb"))
+    assert not judgement.permitted
+    assert not judgement.is_exhaustive

@@ -196,3 +196,14 @@ def test_a_change_that_cannot_be_validated_is_refused(here):
     body = root(sequence(child("a")) + "<xs:assert test=\"doc-available('x')\"/>")
     (fault,) = xsd_role(body, ANYTHING).faults("<r><a/></r>", "<r><a>x</a></r>")
     assert "cannot be validated" in fault
+
+
+def test_new_content_need_suit_only_one_of_the_types_that_it_may_have(here):
+    choices = '<xs:alternative test="@k" type="numbers"/>'
+    numbers = (
+        f'<xs:complexType name="numbers">{sequence(child("a", kind="xs:int"))}</xs:complexType>'
+    )
+    body = root(sequence(f'<xs:element name="s" minOccurs="0">{choices}</xs:element>'), numbers)
+    assert xsd_role(body, "allow: [{insert: s, in: r}]").permits(
+        "<r/>", "<r><s><a><b/></a></s></r>"
+    )

@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import NamedTuple, Protocol
 
 from xaclint.change.anchors import common_pairs
-from xaclint.change.model import REFUSED, Cost, Effort
+from xaclint.change.model import Cost, SearchBudget
 from xaclint.schema.documents.tree import WHITE_SPACE, Node
 
 Hint = Callable[[Node], Hashable]
@@ -15,6 +15,7 @@ Hint = Callable[[Node], Hashable]
 _SMALL_TABLE = 100
 _TRIES_FOR_EACH_CHILD = 3
 _SPARE_TRIES = 5_000
+_MOST_SUSPECTS = 3
 
 
 class Column(NamedTuple):
@@ -28,6 +29,8 @@ class Column(NamedTuple):
 class Prices(Protocol):
     def cost(self, column: Column) -> Cost | None:
         """None if there can be no such column. A child can always go or come, at some cost."""
+
+    def is_permitted(self, column: Column) -> bool: ...
 
     def may_go(self, old: int) -> bool:
         """A quick guess at whether a child can be deleted. False is certain."""
@@ -58,6 +61,21 @@ def _start_tag(node: Node) -> Hashable:
     return node.name, frozenset(node.attributes.items())
 
 
+class _Band:
+    """The cuts through both lists that the number of children which may go or come leaves open."""
+
+    def __init__(self, prices: Prices, old_count: int, new_count: int):
+        self._going = list(accumulate(map(prices.may_go, range(old_count)), initial=0))
+        self._coming = list(accumulate(map(prices.may_come, range(new_count)), initial=0))
+        self._surplus = old_count - new_count
+
+    def holds(self, i: int, j: int) -> bool:
+        """Whether the first `i` old children may become the first `j` new ones, and so the rest."""
+        gone, come = self._going[i], self._coming[j]
+        to_go, to_come = self._going[-1] - gone, self._coming[-1] - come
+        return -come <= i - j <= gone and -to_come <= self._surplus - (i - j) <= to_go
+
+
 class Aligner:
     def __init__(
         self,
@@ -65,12 +83,12 @@ class Aligner:
         new: Sequence[Node],
         prices: Prices,
         likenesses: Likenesses,
-        effort: Effort,
+        budget: SearchBudget,
     ):
         self._old = old
         self._new = new
         self._prices = prices
-        self._effort = effort
+        self._budget = budget
         # Each is used in the gaps that those before it leave.
         self._sure_hints: list[Hint] = [attrgetter("identity"), likenesses.of]
         guesses: list[Hint] = [likenesses.heading, _start_tag, attrgetter("name")]
@@ -82,7 +100,7 @@ class Aligner:
 
     def _between(self, olds: range, news: range, level: int) -> list[Column]:
         cells = len(olds) * len(news)
-        is_affordable = cells <= _SMALL_TABLE and not self._effort.is_spent
+        is_affordable = cells <= _SMALL_TABLE and not self._budget.is_spent
         if cells <= 1 or (is_affordable and level >= len(self._sure_hints)):
             return self._cheapest(olds, news)
         if level == len(self._hints):
@@ -106,7 +124,7 @@ class Aligner:
             return [Column(i, None) for i in olds] + [Column(None, j) for j in news]
         if len(olds) == len(news) == 1:
             kept = Column(olds[0], news[0], is_kept=True)
-            if self._is_permitted(kept):
+            if self._prices.is_permitted(kept):
                 return [kept]
         best: dict[tuple[int, int], tuple[Cost, list[Column]]] = {(olds[0], news[0]): (0, [])}
         for i in range(olds.start, olds.stop + 1):
@@ -119,15 +137,39 @@ class Aligner:
                         best[cell] = so_far + cost, [*columns, column]
         return best[olds.stop, news.stop][1]
 
-    def _is_permitted(self, column: Column) -> bool:
-        cost = self._prices.cost(column)
-        return cost is not None and cost < REFUSED
+    def permitted(self, refused: Sequence[Column]) -> list[Column] | None:
+        """Any alignment in which nothing is refused. `refused` are columns of one that failed."""
+        band = _Band(self._prices, len(self._old), len(self._new))
+        if any(self._is_hopeless(column, band) for column in refused[:_MOST_SUSPECTS]):
+            return None
+        return self._search(band)
 
-    def permitted(self) -> list[Column] | None:
-        """Any alignment in which nothing is refused, by a search in depth."""
+    def _is_hopeless(self, column: Column, band: _Band) -> bool:
+        """Whether one of its children is in no permitted column at all, which saves a search."""
+        if self._budget.is_spent:
+            return False
+        if column.old is not None:
+            others = [j for j in range(len(self._new)) if band.holds(column.old, j)]
+            if not self._has_way(Column(column.old, None), [(column.old, j) for j in others]):
+                return True
+        if column.new is not None:
+            others = [i for i in range(len(self._old)) if band.holds(i, column.new)]
+            return not self._has_way(Column(None, column.new), [(i, column.new) for i in others])
+        return False
+
+    def _has_way(self, alone: Column, pairs: list[tuple[int, int]]) -> bool:
+        if self._prices.is_permitted(alone):
+            return True
+        for i, j in pairs:
+            if self._prices.is_permitted(Column(i, j, is_kept=True)) or self._prices.is_permitted(
+                Column(i, j)
+            ):
+                return True
+        return False
+
+    def _search(self, band: _Band) -> list[Column] | None:
+        """In depth, and keeping a child wherever that is permitted."""
         old_count, new_count = len(self._old), len(self._new)
-        going = _counts_from_each(list(map(self._prices.may_go, range(old_count))))
-        coming = _counts_from_each(list(map(self._prices.may_come, range(new_count))))
         tries_left = _TRIES_FOR_EACH_CHILD * (old_count + new_count) + _SPARE_TRIES
         seen = {(0, 0)}
         columns: list[Column] = []
@@ -142,14 +184,11 @@ class Aligner:
                 del columns[-1:]
                 continue
             i, j = _cell_after(column, i, j)
-            surplus = (old_count - i) - (new_count - j)
-            if (i, j) in seen or not -coming[j] <= surplus <= going[i]:
-                continue
-            if not self._is_permitted(column):
+            if (i, j) in seen or not band.holds(i, j) or not self._prices.is_permitted(column):
                 continue
             tries_left -= 1
-            if tries_left < 0 or self._effort.is_spent:
-                self._effort.fell_short = True
+            if tries_left < 0 or self._budget.is_spent:
+                self._budget.fell_short = True
                 return None
             seen.add((i, j))
             columns.append(column)
@@ -169,8 +208,3 @@ def _columns_at(i: int, j: int, old_stop: int, new_stop: int) -> Iterator[Column
 
 def _cell_after(column: Column, i: int, j: int) -> tuple[int, int]:
     return i + (column.old is not None), j + (column.new is not None)
-
-
-def _counts_from_each(flags: list[bool]) -> list[int]:
-    """For each index, and for the end, how many of the flags from there on are set."""
-    return list(accumulate(reversed(flags), initial=0))[::-1]

@@ -8,7 +8,7 @@ from xaclint.change.declared import DeclaredType
 from xaclint.change.elements import Elements, Value
 from xaclint.change.model import Change, Obstacle, Stop, Values
 from xaclint.change.referee import Referee
-from xaclint.change.site import Judge, Site
+from xaclint.change.site import Site, SiteJudge
 from xaclint.change.timelines import (
     MOST_SETTINGS,
     Dial,
@@ -57,8 +57,8 @@ class Course(NamedTuple):
     timeline: Timeline
 
 
-class Attributes:
-    def __init__(self, elements: Elements, referee: Referee, judge: Judge):
+class AttributeChanges:
+    def __init__(self, elements: Elements, referee: Referee, judge: SiteJudge):
         self._elements = elements
         self._referee = referee
         self._judge = judge

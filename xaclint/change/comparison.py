@@ -5,23 +5,24 @@ from functools import cache
 from itertools import product
 
 from xaclint.change.alignment import Likenesses
-from xaclint.change.attributes import Attributes
-from xaclint.change.children import ListChange, ListReading, Spots, Tools
+from xaclint.change.attributes import AttributeChanges
+from xaclint.change.children import ListReading, read_list
 from xaclint.change.elements import Child, Elements
 from xaclint.change.grants import Grants
 from xaclint.change.model import (
     NO_CHANGE,
     Change,
-    Effort,
     Reading,
+    SearchBudget,
     Stop,
     Values,
     joined,
     reading_of,
     ungrantable,
 )
+from xaclint.change.prices import ListPrices, Spots, Tools
 from xaclint.change.referee import Referee
-from xaclint.change.site import Judge, Site
+from xaclint.change.site import Site, SiteJudge
 from xaclint.change.subtrees import Subtrees
 from xaclint.change.texts import OwnText, markup, own_texts, with_changed_mark
 from xaclint.change.timelines import Timeline
@@ -31,24 +32,24 @@ from xaclint.policy.permissions import Permissions
 from xaclint.schema.documents.tree import UNREAD, Node
 
 
-class Comparison:
+class Comparer:
     """Both documents must have been read with the same `Identities`."""
 
-    def __init__(self, permissions: Permissions, effort: Effort):
+    def __init__(self, permissions: Permissions, budget: SearchBudget):
         self.elements = Elements(permissions.places.base)
         self.referee = Referee(permissions)
         self.subtrees = Subtrees(self.elements, self.referee)
         self._finite = permissions.grammar.names
-        self._effort = effort
-        self._judge = Judge(self.elements, self.referee)
-        self._attributes = Attributes(self.elements, self.referee, self._judge)
+        self._budget = budget
+        self._judge = SiteJudge(self.elements, self.referee)
+        self._attributes = AttributeChanges(self.elements, self.referee, self._judge)
         self._readings: dict[object, Reading] = {}
         self._tools = Tools(
             self.referee,
             self._judge,
             self.subtrees,
             Likenesses(),
-            effort,
+            budget,
             cache(self._grants),
             self.compare,
         )
@@ -62,7 +63,7 @@ class Comparison:
             return NO_CHANGE
         case = (old.node, new.node, old.types, new.types, parent)
         if case not in self._readings:
-            self._effort.spend(1 + len(old.node.children) + len(new.node.children))
+            self._budget.spend(1 + len(old.node.children) + len(new.node.children))
             # Where the type cannot be told, the change must be permitted with each.
             readings = [self._read_site(site, parent) for site in _sites(old, new)]
             self._readings[case] = max(readings, key=lambda reading: reading.cost)
@@ -74,7 +75,7 @@ class Comparison:
             reading = joined([reading_of(course.changes), self._content(site, course.timeline)])
             if best is None or reading.cost < best.cost:
                 best = reading
-            if best.permitted or self._effort.is_spent:
+            if best.permitted or self._budget.is_spent:
                 break
         assert best is not None
         if best.changes and self._has_unknown_place(site):
@@ -142,7 +143,7 @@ class Comparison:
             self.elements.children(old, site.old_type),
             self.elements.children(new, site.new_type),
         )
-        return ListChange(self._tools, site, timeline, lists, spots).read()
+        return read_list(ListPrices(self._tools, site, timeline, lists, spots))
 
 
 def _sites(old: Child, new: Child) -> list[Site]:

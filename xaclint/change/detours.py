@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from xaclint.change.grants import NOTHING, Filler, Grants, Stage
-from xaclint.change.model import Effort
+from xaclint.change.model import SearchBudget
 from xaclint.schema.content_model import ListState, Symbol
 
 _MOST_LISTS = 20_000
@@ -71,11 +71,11 @@ class _Step(NamedTuple):
 class DetourSearch:
     """Best first, by how far a list's names are from those that are wanted."""
 
-    def __init__(self, task: Task, stages: Sequence[Stage], grants: Grants, effort: Effort):
+    def __init__(self, task: Task, stages: Sequence[Stage], grants: Grants, budget: SearchBudget):
         self._task = task
         self._stages = stages
         self._grants = grants
-        self._effort = effort
+        self._budget = budget
         self._longest = max(len(task.old), len(task.new)) + _SPARE_CHILDREN
         whole_length = len(task.before) + self._longest + len(task.after)
         self._models = [stage.declared.model_for(whole_length) for stage in stages]
@@ -96,12 +96,12 @@ class DetourSearch:
             _, _, length, state = heappop(queue)
             if self._is_goal(state):
                 return _replayed(self._task, list(_steps_to(state, steps))[::-1])
-            if len(steps) > _MOST_LISTS or self._effort.is_spent:
-                self._effort.fell_short = True
+            if len(steps) > _MOST_LISTS or self._budget.is_spent:
+                self._budget.fell_short = True
                 return None
             for following, step in self._neighbours(state):
                 if following not in steps and self._is_valid(following):
-                    self._effort.spend(1)
+                    self._budget.spend(1)
                     steps[following] = step
                     rank = length + 2 * self._distance(following.tokens)
                     heappush(queue, (rank, len(steps), length + 1, following))

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from xaclint.change.comparison import Comparison
+from xaclint.change.comparison import Comparer
 from xaclint.change.elements import Child
 from xaclint.change.grants import operation_between
-from xaclint.change.model import Change, Effort, Stop, ungrantable
+from xaclint.change.model import Change, SearchBudget, Stop, ungrantable
 from xaclint.change.texts import with_changed_mark
 from xaclint.change.timelines import staying
 from xaclint.files import limits
@@ -16,8 +16,8 @@ from xaclint.policy.facts import DOCUMENT
 from xaclint.policy.permissions import Permissions
 from xaclint.schema.documents.tree import Document
 
-_EFFORT_FOR_EACH_ELEMENT = 10
-_SPARE_EFFORT = 200_000
+_WORK_FOR_EACH_ELEMENT = 10
+_SPARE_WORK = 200_000
 _FRAMES_FOR_EACH_LEVEL = 25
 
 
@@ -30,23 +30,23 @@ class Difference(NamedTuple):
 def compare(permissions: Permissions, old: Document, new: Document) -> Difference:
     """Both must have been read with the same `Identities`. Whole validity is not looked at."""
     element_count = len(old.elements) + len(new.elements)
-    effort = Effort(_EFFORT_FOR_EACH_ELEMENT * element_count + _SPARE_EFFORT)
-    comparison = Comparison(permissions, effort)
+    budget = SearchBudget(_WORK_FOR_EACH_ELEMENT * element_count + _SPARE_WORK)
+    comparer = Comparer(permissions, budget)
     changes = tuple(_outside_root(old, new))
-    old_root, new_root = comparison.elements.root(old.root), comparison.elements.root(new.root)
+    old_root, new_root = comparer.elements.root(old.root), comparer.elements.root(new.root)
     if old_root.tag != new_root.tag:
         return Difference((*changes, ungrantable("root", old.root, new.root)))
     with _room_to_recurse():
-        inside = comparison.compare(old_root, new_root, staying(DOCUMENT)).changes
+        inside = comparer.compare(old_root, new_root, staying(DOCUMENT)).changes
     if inside and not _is_governed(permissions, old_root):
         inside = (ungrantable("root", old.root, new.root),)
-    return Difference(changes + inside, not (effort.fell_short or effort.is_spent))
+    return Difference(changes + inside, not (budget.fell_short or budget.is_spent))
 
 
 def creation(permissions: Permissions, new: Document) -> Change:
     """`insert R in /`, with what stops it. Whether a rule allows it is left to the caller."""
-    comparison = Comparison(permissions, Effort(0))
-    root = comparison.elements.root(new.root)
+    comparer = Comparer(permissions, SearchBudget(0))
+    root = comparer.elements.root(new.root)
     stop: Stop | None
     if not _is_governed(permissions, root):
         stop = Stop(new.root, obstacle="root")
@@ -55,18 +55,18 @@ def creation(permissions: Permissions, new: Document) -> Change:
         stop = Stop(new.root, obstacle="unread-entity")
     else:
         with _room_to_recurse():
-            stop = comparison.subtrees.stop("add", root, DOCUMENT)
+            stop = comparer.subtrees.stop("add", root, DOCUMENT)
     return Change(operation_between("/", "", root.shown_name), None, new.root, stop=stop)
 
 
 def deletion(permissions: Permissions, old: Document) -> Change:
     """`delete R in /`, with what stops it. Whether a rule allows it is left to the caller."""
-    comparison = Comparison(permissions, Effort(0))
-    root = comparison.elements.root(old.root)
+    comparer = Comparer(permissions, SearchBudget(0))
+    root = comparer.elements.root(old.root)
     stop: Stop | None = Stop(old.root, obstacle="root")
     if _is_governed(permissions, root):
         with _room_to_recurse():
-            stop = comparison.subtrees.stop("remove", root, DOCUMENT)
+            stop = comparer.subtrees.stop("remove", root, DOCUMENT)
     return Change(operation_between("/", root.shown_name, ""), old.root, None, stop=stop)
 
 

@@ -103,7 +103,7 @@ def joined(readings: Iterable[Reading]) -> Reading:
     return Reading(tuple(changes), cost)
 
 
-class Effort:
+class SearchBudget:
     """The work that is left for looking beyond the obvious reading. It is counted, not timed."""
 
     def __init__(self, units: int):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from xaclint.change.grants import Filler, Route, Stage
-from xaclint.change.model import Effort
+from xaclint.change.model import SearchBudget
 from xaclint.schema.content_model import DEAD, ContentModel, ListState
 
 _MOST_SWEEPS = 50
@@ -28,12 +28,12 @@ RouteFinder = Callable[[Stage, Hole, Callable[[Filler], bool]], Route | None]
 class Ordering:
     """Sweeps the list from left to right, and fills each hole as soon as that can be done."""
 
-    def __init__(self, holes: Sequence[Hole], find_route: RouteFinder, effort: Effort):
+    def __init__(self, holes: Sequence[Hole], find_route: RouteFinder, budget: SearchBudget):
         self.routes: dict[int, Route] = {}
         """By the index of each hole that has been filled."""
         self._holes = holes
         self._find_route = find_route
-        self._effort = effort
+        self._budget = budget
         self._fillers = [hole.first for hole in holes]
         self._pending = {index for index, hole in enumerate(holes) if not hole.is_kept}
         self._endings: dict[tuple[int, ListState], bool] = {}
@@ -77,7 +77,7 @@ class Ordering:
     def _can_end(self, model: ContentModel, index: int, state: ListState) -> bool:
         """Whether the holes from this one on, as they stand, complete a valid list."""
         if self._reads_left < 0:
-            self._effort.fell_short = True
+            self._budget.fell_short = True
             return False
         passed = []
         while (index, state) not in self._endings:

@@ -20,7 +20,7 @@ from xaclint.schema.domains import normalized
 from xaclint.schema.model import Attribute
 
 
-class Verdict(NamedTuple):
+class Decision(NamedTuple):
     ruling: Ruling
     is_modelled: bool
     """Whether the step is valid in its place, so that a proof of consistency covers it."""
@@ -36,7 +36,7 @@ class Referee:
         self._graph = permissions.graph
         self.places = permissions.places
         self.guards = self.places.guards
-        self.verdict = cache(self._find_verdict)
+        self.decision = cache(self._find_decision)
         self.facts = cache(self.places.after)
         self.tests = cache(self._find_tests)
         self.allowed_rows = cache(self._find_allowed_rows)
@@ -78,11 +78,11 @@ class Referee:
         allowed = self._permissions.allowed.get(self._place(name, facts), EMPTY)
         return table.grid.rows(table.pairs(allowed))
 
-    def _find_verdict(self, operation: Operation, facts: Facts) -> Verdict:
+    def _find_decision(self, operation: Operation, facts: Facts) -> Decision:
         step = Step(operation, self._place(operation.element, facts))
         if self._graph.holds(self._graph.valid, step):
-            return Verdict(self._permissions.decide(step), is_modelled=True)
-        return Verdict(self._by_rules_alone(step, facts), is_modelled=False)
+            return Decision(self._permissions.decide(step), is_modelled=True)
+        return Decision(self._by_rules_alone(step, facts), is_modelled=False)
 
     def _by_rules_alone(self, step: Step, facts: Facts) -> Ruling:
         policy = self._permissions.policy

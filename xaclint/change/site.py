@@ -26,7 +26,7 @@ class Site(NamedTuple):
         return operation._replace(element=ElementName(self.old.shown_name))
 
 
-class Judge:
+class SiteJudge:
     """Rules on single steps at a site."""
 
     def __init__(self, elements: Elements, referee: Referee):
@@ -34,9 +34,9 @@ class Judge:
         self._referee = referee
 
     def at(self, site: Site, operation: Operation, facts: Facts) -> Change:
-        verdict = self._referee.verdict(operation, facts)
-        change = Change(site.shown(operation), site.old.node, site.new.node, verdict.ruling)
-        if verdict.is_modelled:
+        decision = self._referee.decision(operation, facts)
+        change = Change(site.shown(operation), site.old.node, site.new.node, decision.ruling)
+        if decision.is_modelled:
             return change
         is_known = self._referee.knows(site.name, facts)
         if is_known and self._elements.is_valid(site.old.node, site.old_type):

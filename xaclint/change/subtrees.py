@@ -32,11 +32,8 @@ class Subtrees:
         passed = self._referee.places.passed_on(parent)
         case = (direction, child.node, child.types, passed)
         if case not in self._stops:
-            # Where the type cannot be told, the subtree must pass with each.
-            found = None
-            for declared in child.types:
-                found = found or self._stop_as(direction, child, declared, passed)
-            self._stops[case] = found
+            stops = [self._stop_as(direction, child, each, passed) for each in child.types]
+            self._stops[case] = _for_any_type(stops)
         return self._stops[case]
 
     def _stop_as(
@@ -91,3 +88,9 @@ class Subtrees:
             return True
         free = (self._has_free_instance(part, parent, depth) for part in production.parts)
         return any(free) if production.kind == "choice" else all(free)
+
+
+def _for_any_type(stops: list[Stop | None]) -> Stop | None:
+    """Where the type cannot be told, each that admits the subtree must let it pass."""
+    possible = [stop for stop in stops if stop is None or stop.obstacle != "not-admitted"]
+    return next(filter(None, possible or stops), None)

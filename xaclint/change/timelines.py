@@ -103,7 +103,7 @@ class Walks:
         before = self._facts(parent, setting)
         for number, dial in enumerate(self._dials):
             operation = Operation("set", ElementName(self._name), dial.name)
-            if not self._referee.verdict(operation, before).grants:
+            if not self._referee.decision(operation, before).grants:
                 continue
             for index in range(len(dial.labels)):
                 changed = (*setting[:number], index, *setting[number + 1 :])
