@@ -10,6 +10,8 @@ XML = "http://www.w3.org/XML/1998/namespace"
 
 
 def declare_namespaces(documents: Sequence[Instance], schema: Schema) -> None:
+    if documents[0].is_top:
+        documents = [root for file in documents for root in file.children]
     if documents[0].element.namespace is None:
         for root in documents:
             _declare_as_written(root, dict(schema.prefixes))
@@ -75,8 +77,8 @@ def _qualify(documents: Sequence[Instance], schema: Schema) -> None:
     for prefix, uri in sorted(prefixes.used.items()):
         if uri != XML:
             declarations[f"xmlns:{prefix}"] = uri
-    root = documents[0].markup
-    root.attributes = declarations | root.attributes
+    for root in documents:
+        root.markup.attributes = declarations | root.markup.attributes
 
 
 class _Prefixes:

@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Mapping, MutableMapping, Seque
 from copy import copy
 from typing import NamedTuple
 
+from xaclint.operations.names import TOP
 from xaclint.operations.operation import Operation, Step
 from xaclint.operations.type_graph import ElementType
 from xaclint.policy.labels import Setting
@@ -54,6 +55,11 @@ class Instance:
     @property
     def element(self) -> Element:
         return self.type.element
+
+    @property
+    def is_top(self) -> bool:
+        """Whether it stands for a file, whose one child is the root. With none there is no file."""
+        return self.type.name == TOP
 
     @property
     def attributes(self) -> dict[str, str]:
@@ -124,15 +130,18 @@ class Update(NamedTuple):
         address = self.address
         if self.operation.verb in ("delete", "replace"):
             address = (*address, self.position)
-        target = [(root.markup.tag, 1)]
+        target = [] if root.is_top else [(root.markup.tag, 1)]
         for parent, position in zip(root.line(address), address, strict=False):
             tags = [child.markup.tag for child in parent.children[: position + 1]]
             target.append((tags[-1], tags.count(tags[-1])))
         return target
 
     def xpath(self, root: Instance) -> str:
-        parts = [f"/{root.markup.tag}"]
-        parts += [f"{tag}[{number}]" for tag, number in self.target(root)[1:]]
+        target = self.target(root)
+        if not target:
+            return TOP
+        parts = [f"/{target[0][0]}"]
+        parts += [f"{tag}[{number}]" for tag, number in target[1:]]
         if self.operation.verb == "set":
             parts.append(f"@{self.written_attribute(root)}")
         return "/".join(parts)
@@ -155,6 +164,10 @@ def pieces(
 
     The `opened` elements get a line for each tag even when they have no children.
     """
+    if root.is_top:
+        if not root.children:
+            return
+        (root,) = root.children
     # The stack holds elements that are yet to be written, and end tags.
     stack: list[tuple[int, Instance | str]] = [(0, root)]
     while stack:

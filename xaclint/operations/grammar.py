@@ -1,6 +1,8 @@
 """A schema's automata and tables of operations, each built once for all its policies."""
 
 from collections.abc import Collection, Mapping
+from copy import copy
+from functools import cached_property
 
 from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
@@ -8,7 +10,7 @@ from xaclint.operations.automaton import Automaton, schema_budget
 from xaclint.operations.budget import BudgetSpentError
 from xaclint.operations.expression import Expander, Expression
 from xaclint.operations.grid import Grid
-from xaclint.operations.names import ElementName, Key, Place
+from xaclint.operations.names import TOP, ElementName, Key, Place
 from xaclint.operations.table import OperationMask, OperationTable
 from xaclint.operations.type_graph import ElementType, TypeGraph, distances_from
 from xaclint.schema.model import Element, Schema, Spelled
@@ -39,6 +41,19 @@ class Grammar:
         self._types: dict[tuple[Key, ...], list[ElementType]] = {}
         self._graphs: dict[frozenset[str], TypeGraph] = {}
         self._specialised: dict[Spelled, Grammar] = {}
+        self.has_top = False
+        """Whether its graphs have a type for `/`."""
+
+    @cached_property
+    def with_top(self) -> "Grammar":
+        """The grammar in which whole documents can be inserted and deleted too."""
+        if self.has_top:
+            return self
+        grammar = copy(self)
+        grammar.has_top = True
+        grammar._graphs = {}
+        grammar._specialised = {}
+        return grammar
 
     def specialised(self, spelled: Spelled) -> "Grammar":
         """The grammar whose undeclared content also tells these names and globs apart.
@@ -55,6 +70,7 @@ class Grammar:
             return self
         if spelled not in self._specialised:
             grammar = Grammar(specialise(self.schema, spelled))
+            grammar.has_top = self.has_top
             grammar._share_with(self)
             self._specialised[spelled] = grammar
         return self._specialised[spelled]
@@ -98,7 +114,26 @@ class Grammar:
             if keys not in self._types:
                 self._types[keys] = self._build_types(keys)
             types += self._types[keys]
+        if self.has_top and roots:
+            # `/` is one more root, so the shortest way to any other type still starts at a real
+            # one. Only a step in `/` itself is ever shown there.
+            types.append(self._top_type(roots))
+            roots.append(Key(TOP))
         return TypeGraph(self.schema, types, roots)
+
+    def _top_type(self, roots: list[Key]) -> ElementType:
+        """A file, which is absent or else holds one of the roots."""
+        names = frozenset(self.names[key] for key in roots)
+        stand_ins = [self.names[key] for key in roots if self.schema.elements[key].twin]
+        grid = Grid(sorted(names), stand_ins)
+        expression = Expression("repeat", (Expression("names", names=names),), low=0, high=1)
+        automaton = Automaton(expression, grid, self._budget)
+        table = OperationTable(TOP, grid, ())
+        table.valid = OperationMask(automaton.pairs)
+        first = self.schema.elements[roots[0]]
+        element = Element(TOP, TOP, first.span, namespace=first.namespace)
+        children = tuple(sorted(roots))
+        return ElementType(Key(TOP), Place(TOP), element, table, automaton, children, table.valid)
 
     def _build_types(self, keys: tuple[Key, ...]) -> list[ElementType]:
         """These types of one name, with the table that they share."""

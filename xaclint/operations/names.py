@@ -20,3 +20,7 @@ class Place(NamedTuple):
 
     name: ElementName
     context: Context = ANYWHERE
+
+
+TOP = ElementName("/")
+"""The parent of a document's root: to insert in it creates a file, and to delete removes one."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from xaclint.files.source import Source
 from xaclint.operations.bits import EMPTY, Mask, members
-from xaclint.operations.names import Place
+from xaclint.operations.names import TOP, Place
 from xaclint.operations.sets import Operations, subtract, unite
 from xaclint.operations.type_graph import TypeGraph
 from xaclint.patch import boxes
@@ -74,6 +74,12 @@ def compress(graph: TypeGraph, wanted: Operations, spare: Operations) -> list[Ru
     """
     avoided = subtract(graph.valid, unite([wanted, spare]))
     relations = Relations(graph)
+    if Place(TOP) in wanted:
+        # No glob allows a step in `/`, so those get rules of their own, which spell it.
+        in_top = {Place(TOP): wanted[Place(TOP)]}
+        own_rules = _by_verb(relations, in_top, subtract(graph.valid, in_top))
+        others = compress(graph, subtract(wanted, in_top), unite([spare, in_top]))
+        return [*(rule.with_subjects((TOP,)) for rule in own_rules), *others]
     best = _by_verb(relations, wanted, avoided)
     if not 1 < len(best) < _UNREADABLE:
         return best

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Literal, NamedTuple, NewType
 
 from xaclint.operations.bits import EMPTY, Mask, only
+from xaclint.operations.names import TOP
 from xaclint.policy.globs import glob_matches
 from xaclint.policy.paths import Comparison, ElementPath, Label, PathStep
 
@@ -49,7 +50,7 @@ class FactAutomaton:
 
     def __init__(self) -> None:
         self.bits: dict[Fact, Facts] = {}
-        self.passed_on: Facts = EMPTY
+        self.passed_on: Facts = DOCUMENT
         """The facts of an element that can bear on those of its children."""
         self._inherited: Facts = EMPTY
         self._causes: list[_Cause] = []
@@ -84,6 +85,8 @@ class FactAutomaton:
 
     def after(self, parent: Facts, name: str, label: Label) -> Facts:
         """The facts of an element, from those of its parent."""
+        if name == TOP:
+            return DOCUMENT
         facts = parent & self._inherited
         for fact, step, needed in self._causes_for(name):
             if parent & needed == needed and all(test.holds(label) for test in step.tests):

@@ -5,7 +5,7 @@ from itertools import chain
 
 from xaclint.files.diagnostics import Diagnostic, Related, error
 from xaclint.files.wording import quoted, suggest
-from xaclint.operations.names import Key
+from xaclint.operations.names import TOP, Key
 from xaclint.operations.type_graph import TypeGraph
 from xaclint.policy.globs import expand, is_glob
 from xaclint.policy.labels import Labels, fits
@@ -53,7 +53,7 @@ def matching_types(graph: TypeGraph, path: ElementPath) -> set[Key]:
 
 
 def _named(graph: TypeGraph, pattern: str) -> set[Key]:
-    names = expand([pattern], graph.tables)
+    names = expand([pattern], graph.tables) - {TOP}
     if names:
         return {each.key for name in names for each in graph.types_named(name)}
     if is_glob(pattern):

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 from xaclint.files.source import Source, Span
+from xaclint.operations.names import TOP
 from xaclint.policy.paths import ElementPath, plain_path
 
 FORMAT = 1
@@ -50,6 +51,11 @@ class Rule(NamedTuple):
     def subjects(self) -> tuple[Word, ...]:
         """The field that names the elements whose children, text or attributes change."""
         return self.names if self.verb in ("edit", "all") else self.parents
+
+    @property
+    def spells_top(self) -> bool:
+        """Whether it says `in: /`."""
+        return any(word.text == TOP for word in self.subjects)
 
     @property
     def summary(self) -> str:
@@ -118,6 +124,9 @@ class Policy(NamedTuple):
     deny: tuple[Rule, ...] = ()
     never: tuple[Guard, ...] = ()
     ignores: tuple[Ignore, ...] = ()
+    documents: tuple[Word, ...] = ()
+    members: tuple[Word, ...] = ()
+    other_files: tuple[Word, ...] = ()
 
     def span_of(self, rule: Rule | None) -> Span:
         """Of a rule, or with none, of the default that decides instead."""

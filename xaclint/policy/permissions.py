@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from xaclint.operations.bits import has
 from xaclint.operations.grammar import Grammar
 from xaclint.operations.grid import Vertices
-from xaclint.operations.names import Place
+from xaclint.operations.names import TOP, Place
 from xaclint.operations.operation import Step
 from xaclint.operations.sets import Operations, compacted, subtract, unite
 from xaclint.operations.table import OperationMask
@@ -60,7 +60,7 @@ class Permissions:
         self.places = Places(base, Scopes(policy))
         self.graph = graph = self.places.graph
         self.default = policy.default.text if policy.default else None
-        self.allow_rules = list(map(self._matched, policy.allow))
+        self.allow_rules = list(map(self._matched_allow, policy.allow))
         self.deny_rules = list(map(self._matched, policy.deny))
         self.denied_by_rule: Operations = unite(m.operations for m in self.deny_rules)
         self.allow_matches: Operations = unite(m.operations for m in self.allow_rules)
@@ -69,14 +69,23 @@ class Permissions:
         granted = self.allow_matches
         if self.default == "allow":
             granted = graph.valid
+        if self.default == "allow" and grammar.has_top:
+            granted = unite([_below_top(graph.valid), self.allow_matches])
         self.allowed: Operations = subtract(granted, self.denied_by_rule)
         self.denied: Operations = self.denied_by_rule
-        if self.default == "deny":
+        if self.default == "deny" or (self.total and grammar.has_top):
             self.denied = subtract(graph.valid, self.allowed)
         self.grants_by_source = cache(self._index_by_source)
 
     def _matched(self, rule: Rule) -> Matched:
         return Matched(rule, compacted(match(self.places, rule)))
+
+    def _matched_allow(self, rule: Rule) -> Matched:
+        """Only a rule that spells `/` lets a file be created or deleted."""
+        matched = self._matched(rule)
+        if self.grammar.has_top and not rule.spells_top:
+            return Matched(rule, _below_top(matched.operations))
+        return matched
 
     def decide(self, step: Step) -> Ruling:
         """Whether a valid step is allowed, denied or unset, and by which rule."""
@@ -134,3 +143,7 @@ class Permissions:
             for source, targets in table.grid.filled_rows(table.pairs(grant.mask)):
                 by_source[source].append(GrantRow(grant.rule, targets))
         return by_source
+
+
+def _below_top(operations: Operations) -> Operations:
+    return {place: mask for place, mask in operations.items() if place.name != TOP}

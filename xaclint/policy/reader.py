@@ -8,12 +8,17 @@ from xaclint.files.wording import suggest
 from xaclint.policy.comments import IgnoreTarget, read_ignores
 from xaclint.policy.model import FORMAT, Policy, Word
 from xaclint.policy.never import read_guards
+from xaclint.policy.role_keys import read_file_patterns, read_members
 from xaclint.policy.rules import read_rules
 from xaclint.policy.tree import Field, YamlNode, fields, parse
 from xaclint.policy.values import Fields, ValueReader, brief
 from xaclint.policy.yaml_errors import note_odd_spaces
 
-POLICY_KEYS = ("xaclint", "schema", "root", "catalog", "default", "allow", "deny", "never")
+POLICY_KEYS = (
+    *("xaclint", "schema", "root", "catalog"),
+    *("documents", "members", "other-files"),
+    *("default", "allow", "deny", "never"),
+)
 _START_HELP = f"help: a policy starts with the lines `xaclint: {FORMAT}` and `schema: FILE`"
 _VERSION = re.compile(r"[0-9]{1,9}(\.[0-9]+)?")
 
@@ -63,9 +68,13 @@ def _policy(reader: ValueReader, root: YamlNode) -> Policy | None:
     allow = read_rules(reader, found.get("allow"))
     deny = read_rules(reader, found.get("deny"))
     never = read_guards(reader, found.get("never"))
+    documents = read_file_patterns(reader, found.get("documents"))
+    members = read_members(reader, found.get("members"))
+    other_files = read_file_patterns(reader, found.get("other-files"))
     if schema is None:
         return None
-    return Policy(reader.source, schema, roots, catalogs, default, allow, deny, never)
+    policy = Policy(reader.source, schema, roots, catalogs, default, allow, deny, never)
+    return policy._replace(documents=documents, members=members, other_files=other_files)
 
 
 def _check_format(reader: ValueReader, root: YamlNode) -> bool:

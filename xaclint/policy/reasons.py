@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from xaclint.files.wording import a, quoted, suggest
+from xaclint.operations.names import TOP
 from xaclint.operations.automaton import Automaton
 from xaclint.operations.bits import has, only
 from xaclint.operations.grid import Vertex
@@ -37,7 +38,7 @@ def why_absent(graph: TypeGraph, name: str) -> Reason | None:
     if name not in _names_with_an_instance(graph):
         why = why_no_instance(graph.schema, element)
         return Reason(f"`{name}` {why}, so it can never occur", element)
-    roots = quoted(sorted({graph.names[key] for key in graph.roots}), "or", most=3)
+    roots = quoted(sorted({graph.names[key] for key in graph.roots} - {TOP}), "or", most=3)
     return Reason(f"`{name}` cannot occur in a document whose root is {roots}", element)
 
 

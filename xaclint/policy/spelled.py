@@ -1,13 +1,15 @@
-"""The grammar for a policy: its undeclared content is told apart by the names that it spells."""
+"""The grammar for a policy: it has `/`, and tells undeclared names apart, as the policy does."""
 
 from xaclint.files.diagnostics import InputError, error
 from xaclint.operations.grammar import Grammar
-from xaclint.policy.model import Policy
+from xaclint.policy.model import Policy, Rule
 from xaclint.schema.model import Spelled
 
 
 def grammar_for(policy: Policy, grammar: Grammar) -> Grammar:
     """Raises `InputError`. A misspelt name is left out, so that the lints find it unknown."""
+    if any(map(_spells_top, (*policy.allow, *policy.deny))):
+        grammar = grammar.with_top
     if grammar.schema.openings is None:
         return grammar
     from xaclint.policy.mentions import KnownNames, mentions_in
@@ -26,3 +28,7 @@ def grammar_for(policy: Policy, grammar: Grammar) -> Grammar:
             "help: list names instead of the globs that have a `*` at both ends",
         )
         raise InputError(error("limit-exceeded", message, policy.schema.span, *notes)) from None
+
+
+def _spells_top(rule: Rule) -> bool:
+    return rule.spells_top or any(map(_spells_top, rule.exceptions))

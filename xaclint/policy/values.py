@@ -7,6 +7,7 @@ from xaclint.files import limits
 from xaclint.files.diagnostics import Diagnostic, InputError, Related, error
 from xaclint.files.source import Source, Span
 from xaclint.files.wording import quoted, suggest
+from xaclint.operations.names import TOP
 from xaclint.policy.model import Word
 from xaclint.policy.path_syntax import PathError, looks_like_path, parse_path
 from xaclint.policy.tree import Field, YamlNode, fields
@@ -152,6 +153,8 @@ class ValueReader:
         return names
 
     def _name(self, key: YamlNode, word: Word, *, paths: bool) -> Word:
+        if word.text == TOP and key.text in ("in", "all"):
+            return word
         if not looks_like_path(word.text):
             if _SEPARATORS.search(word.text):
                 self._report_not_one_name(word)

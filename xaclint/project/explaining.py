@@ -85,4 +85,6 @@ def _titled_documents(attack: Attack) -> dict[str, str]:
     for number, document in enumerate(attack.documents[1:], 1):
         titles.setdefault(serialize(document), f"after step {number}")
     titles.setdefault(serialize(attack.after), "in the result")
+    # Before a file is created, and after it is deleted, there is nothing to validate.
+    titles.pop("", None)
     return titles

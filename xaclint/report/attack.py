@@ -33,6 +33,8 @@ def render(explanation: Explanation, screen: Screen, *, valid: bool) -> str:
 
 
 def _outline(root: Instance, opened: Collection[Markup] = ()) -> list[str]:
+    if root.is_top and not root.children:
+        return ["(no file)"]
     return ["  " * min(depth, _DEEPEST_INDENT) + text for depth, text in pieces(root, {}, opened)]
 
 

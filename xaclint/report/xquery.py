@@ -13,11 +13,12 @@ from xaclint.report.text import visible
 
 def script(permissions: Permissions, attack: Attack) -> str:
     writer = _Writer([*attack.documents, attack.after])
+    start = serialize(attack.before, writer.unbound)
     lines = [
         'xquery version "3.1";',
         _comment(f"Allowed steps that give the same result as: {attack.direct.operation}"),
         "",
-        f"let $step0 := parse-xml({_string(serialize(attack.before, writer.unbound))})",
+        f"let $step0 := parse-xml({_string(start)})" if start else "let $step0 := document {()}",
     ]
     for number, (step, before, _) in enumerate(attack.moves, 1):
         rule = ruling_span(permissions, step.step).location
