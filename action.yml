@@ -1,14 +1,17 @@
 name: xaclint
-description: Finds leaks in write-access policies for XML schemas.
+description: Finds leaks in write-access policies for XML schemas, or holds a pull request to them.
 branding:
   icon: shield
   color: red
 inputs:
+  mode:
+    description: "`check` looks for leaks in the policies. `enforce` holds a pull request to its author's roles."
+    default: check
   paths:
     description: Policies, schemas or folders to check, one to a line or separated by spaces.
     default: .
   args:
-    description: More arguments for `xaclint check`, such as `--strict`.
+    description: More arguments for `xaclint check` or `xaclint enforce`, such as `--strict`.
     default: ""
   sarif-file:
     description: Where to write a SARIF report. Without it, none is written.
@@ -17,6 +20,9 @@ inputs:
     description: The folder to run in, from the workspace. The other inputs' paths start there.
     default: .
 outputs:
+  permitted:
+    description: "`true` only if the mode is `enforce`, the author holds a role, and it permits the whole change."
+    value: ${{ steps.check.outputs.permitted }}
   errors:
     description: The number of errors.
     value: ${{ steps.check.outputs.errors }}
@@ -39,6 +45,7 @@ runs:
       id: check
       shell: bash
       env:
+        XACLINT_MODE: ${{ inputs.mode }}
         XACLINT_WORKING_DIRECTORY: ${{ inputs.working-directory }}
         XACLINT_PATHS: ${{ inputs.paths }}
         XACLINT_ARGS: ${{ inputs.args }}

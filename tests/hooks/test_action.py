@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from tests.project import repositories
 from tests.support import FIXTURES, ROOT, git, run, write
 
 BIN = Path(sys.executable).parent
@@ -44,8 +45,13 @@ def run_steps(release, runner, inputs, first=0):
     return done.returncode, commands, outputs, summary.read_text()
 
 
-def test_the_action(release, repository, monkeypatch):
-    runner = repository.parent / "runner"
+@pytest.fixture(scope="module")
+def runner(tmp_path_factory):
+    """The runner's own folder. Installing is slow, so the tests share it."""
+    return tmp_path_factory.mktemp("runner")
+
+
+def test_the_action(release, runner, repository, monkeypatch):
     for module in ("xaclint", "venv", "pip", "json"):
         write(f"{module}.py", "raise SystemExit('a module of the checked repository ran')")
     policy = Path("policy.xac.yaml")
@@ -73,6 +79,33 @@ def test_the_action(release, repository, monkeypatch):
         assert (code, outputs["errors"]) == (1, "2")
         git("apply", "--check", outputs["patch-file"], cwd=repository)
     assert run_steps(release, runner, {"working-directory": "gone"}, first=1)[:2] == (2, ["error"])
+
+
+def test_the_action_enforces(release, runner, here, monkeypatch):
+    event = here / "event.json"
+    (here / "work").mkdir()
+    monkeypatch.chdir(here / "work")
+    monkeypatch.setenv("GITHUB_EVENT_PATH", str(event))
+    base = repositories.start()
+    if not (runner / "xaclint-venv").exists():
+        run_steps(release, runner, {})
+
+    def outcome(author, document):
+        write("list.xml", document)
+        ends = {"base": {"sha": base}, "head": {"sha": repositories.commit()}}
+        write(event, json.dumps({"pull_request": {"user": {"login": author}, **ends}}))
+        git("checkout", "--detach", base)
+        code, commands, outputs, summary = run_steps(release, runner, {"mode": "enforce"}, first=1)
+        assert f"`{author}`" in summary
+        return code, commands, outputs["permitted"]
+
+    assert outcome("bot", repositories.BUMPED) == (0, [], "true")
+    assert outcome("bot", repositories.RENAMED) == (1, ["error"], "false")
+    assert outcome("alice", repositories.BUMPED) == (0, [], "false")
+    assert run_steps(release, runner, {}, first=1)[2]["permitted"] == "false"
+    write(event, "{}")
+    for inputs in ({"mode": "enforce"}, {"mode": "enforce", "args": "--as bot"}, {"mode": "x"}):
+        assert run_steps(release, runner, inputs, first=1)[:3] == (2, ["error"], {})
 
 
 @pytest.mark.parametrize(("system", "word"), [("Windows", r"a\b.xml"), ("Linux", "ab.xml")])

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import yaml
 
+from tests.project import repositories
 from tests.support import FIXTURES, ROOT, git, leaves, run, write
 
 PRE_COMMIT = [sys.executable, "-m", "pre_commit"]
@@ -34,7 +35,8 @@ def add_modular_schema():
 
 def test_with_the_pre_commit_program(release, repository, monkeypatch):
     monkeypatch.setenv("PRE_COMMIT_HOME", str(repository.parent / "pre-commit"))
-    hooks = "[{id: xaclint}, {id: xaclint-fix, stages: [manual]}]"
+    enforce = "{id: xaclint-enforce, args: [--as=bot]}"
+    hooks = f"[{{id: xaclint}}, {{id: xaclint-fix, stages: [manual]}}, {enforce}]"
     config = f"repos: [{{repo: '{release.as_uri()}', rev: v1, hooks: {hooks}}}]\n"
     write(".pre-commit-config.yaml", config)
     write(".xaclint.toml", 'exclude = ["old/"]\n')
@@ -63,6 +65,13 @@ def test_with_the_pre_commit_program(release, repository, monkeypatch):
         git("reset", "--hard")
         git("rm", name)
         assert_refused("does not exist")
+
+    git("reset", "--hard")
+    repositories.start()
+    write("list.xml", repositories.RENAMED)
+    assert_refused("`edit name` is not permitted")
+    write("list.xml", repositories.BUMPED)
+    assert commit()[0] == 0
 
 
 def test_the_plain_hook_judges_what_is_staged(repository, monkeypatch):

@@ -1,10 +1,11 @@
 """The command line's grammar."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
 from xaclint.repair.options import STRATEGIES, Options
-from xaclint.report.formats import FORMATS
+from xaclint.report.formats import ENFORCE_FORMATS, FORMATS
 from xaclint.version import __version__
 
 _EXIT_CODES = """\
@@ -87,9 +88,8 @@ def _format(command: argparse.ArgumentParser, *names: str) -> None:
 def _check(command: argparse.ArgumentParser) -> None:
     _paths(command, snapshots=True)
     _format(command, *FORMATS)
+    _reports(command, FORMATS)
     add = command.add_argument
-    text = "also write a report to a file; may be repeated"
-    add("--report", action="append", type=_report, default=[], metavar="FORMAT=FILE", help=text)
     text = "accept today's findings by writing them to FILE, or to the baseline in use"
     add("--write-baseline", nargs="?", const=True, type=Path, metavar="FILE", help=text)
     add("--strict", action="store_true", help="fail on warnings too")
@@ -110,13 +110,22 @@ def _repair(command: argparse.ArgumentParser) -> None:
 
 
 def _enforce(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument
-    add("--policy", type=Path, required=True, metavar="POLICY", help="a policy file")
-    add("old", type=Path, metavar="OLD", help="the document before the change")
-    add("new", type=Path, metavar="NEW", help="the document after it")
+    add = command.add_argument_group("for two files").add_argument
+    add("--policy", type=Path, metavar="POLICY", help="a policy file")
+    add("old", nargs="?", type=Path, metavar="OLD", help="the document before the change")
+    add("new", nargs="?", type=Path, metavar="NEW", help="the document after it")
+    in_git = command.add_argument_group("for a change in git")
+    text = "who makes the change (default with --staged: the author's name in git)"
+    in_git.add_argument("--as", dest="member", metavar="NAME", help=text)
+    text = "the commit whose policies apply (default: HEAD)"
+    in_git.add_argument("--base", metavar="REV", help=text)
+    add = in_git.add_mutually_exclusive_group().add_argument
+    add("--head", metavar="REV", help="the changed commit (default: the work tree)")
+    add("--staged", action="store_true", help="judge git's index: what a commit would hold")
     text = "accept the policy's findings in FILE (default: the `baseline` setting)"
-    add("--baseline", type=Path, metavar="FILE", help=text)
-    _format(command, "terminal", "concise", "json")
+    command.add_argument("--baseline", type=Path, metavar="FILE", help=text)
+    _format(command, *ENFORCE_FORMATS)
+    _reports(command, ENFORCE_FORMATS)
 
 
 def _explain(command: argparse.ArgumentParser) -> None:
@@ -125,6 +134,10 @@ def _explain(command: argparse.ArgumentParser) -> None:
     command.add_argument("operation", nargs="+", metavar="OPERATION", help=text)
     text = "the element to explain it on (default: one where it is denied, else unset)"
     command.add_argument("--at", metavar="PATH", help=text)
+    text = "another policy that the same member holds; may be repeated"
+    command.add_argument(
+        "--with", dest="others", action="append", type=Path, default=[], metavar="POLICY", help=text
+    )
     _format(command, "terminal", "json", "xquery")
     command.add_argument("--out", type=Path, metavar="DIR", help="write the documents to DIR")
 
@@ -148,11 +161,15 @@ def _rule(command: argparse.ArgumentParser) -> None:
     command.add_argument("code", nargs="?", metavar="CODE", help="without one, list them all")
 
 
-def _report(text: str) -> tuple[str, Path]:
-    name, _, path = text.partition("=")
-    if name not in FORMATS or not path:
-        raise argparse.ArgumentTypeError(f"write FORMAT=FILE, with one of {', '.join(FORMATS)}")
-    return name, Path(path)
+def _reports(command: argparse.ArgumentParser, formats: Sequence[str]) -> None:
+    def report(text: str) -> tuple[str, Path]:
+        name, _, path = text.partition("=")
+        if name not in formats or not path:
+            raise argparse.ArgumentTypeError(f"write FORMAT=FILE, with one of {', '.join(formats)}")
+        return name, Path(path)
+
+    add, text = command.add_argument, "also write a report to a file; may be repeated"
+    add("--report", action="append", type=report, default=[], metavar="FORMAT=FILE", help=text)
 
 
 def _natural(text: str, least: int = 0) -> int:
@@ -168,7 +185,7 @@ def _positive(text: str) -> int:
 _COMMANDS = (
     ("check", "report the leaks in policies", "policies/ --report sarif=xaclint.sarif", _check),
     ("repair", "print a patch that closes the leaks", "| git apply", _repair),
-    ("enforce", "hold a change to a policy", "--policy bot.xac.yaml old.xml new.xml", _enforce),
+    ("enforce", "hold a change to a policy", "--as release-bot --base origin/main", _enforce),
     ("explain", "show an attack on real documents", 'author.xac.yaml "edit title"', _explain),
     ("ops", "list each operation and whether it can be done", "author.xac.yaml --in paper", _ops),
     ("complete", "print the least-privilege total policy", "author.xac.yaml", _policy),

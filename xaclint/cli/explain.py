@@ -11,6 +11,7 @@ from xaclint.files.diagnostics import UsageError
 from xaclint.files.filesystem import DISK
 from xaclint.files.source import display_path
 from xaclint.files.wording import count
+from xaclint.policy.permissions import Permissions
 from xaclint.project import explaining
 from xaclint.report import attack, xquery
 from xaclint.report.data import dumps, explain_data
@@ -26,7 +27,7 @@ _ID_CAVEAT = (
 
 def explain(options: Namespace) -> bool:
     with progress(f"reading {options.policy} and its schema") as tell:
-        permissions = workspace(options, options.policy).permissions()
+        permissions = _permissions(options)
         tell("looking for an attack")
         found, validity = explaining.explain(permissions, " ".join(options.operation), options.at)
     if options.out:
@@ -46,6 +47,15 @@ def explain(options: Namespace) -> bool:
     if found.attack and not found.attack.ids_hold:
         say([_ID_CAVEAT], options.color)
     return found.verdict == "yes"
+
+
+def _permissions(options: Namespace) -> Permissions:
+    opened = workspace(options, options.policy, *options.others)
+    if not options.others:
+        return opened.permissions()
+    from xaclint.project.combining import held_permissions
+
+    return held_permissions(opened, opened.paths)
 
 
 def _validity_note(validity: Validity) -> str:

@@ -31,6 +31,11 @@ def lint_guards(permissions: Permissions) -> Iterator[Diagnostic]:
         yield from _unstable(permissions, guard)
 
 
+def unstable_guards(permissions: Permissions) -> Iterator[Diagnostic]:
+    for guard in permissions.policy.never:
+        yield from _unstable(permissions, guard)
+
+
 def _unstable(permissions: Permissions, guard: Guard) -> Iterator[Diagnostic]:
     """The analysis takes it that a `set` changes only what guards say of its own element."""
     ancestors = [(word, word.as_path.steps[:-1]) for word in (*guard.paths, *guard.exceptions)]

@@ -74,7 +74,7 @@ class PatternList:
 
     def borders(self, state: State) -> set[int]:
         """The code points that may lead to another state than the one before them does."""
-        borders = set()
+        borders: set[int] = set()
         for piece in filter(None, map(self._piece_at, state)):
             for first, last in piece.characters.ranges:
                 borders.update((ord(first), ord(last) + 1))

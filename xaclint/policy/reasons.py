@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 from xaclint.files.wording import a, quoted, suggest
-from xaclint.operations.names import TOP
 from xaclint.operations.automaton import Automaton
 from xaclint.operations.bits import has, only
 from xaclint.operations.grid import Vertex
 from xaclint.operations.memo import remembered
-from xaclint.operations.names import ElementName
+from xaclint.operations.names import TOP, ElementName
 from xaclint.operations.slots import START
 from xaclint.operations.type_graph import ElementType, TypeGraph
 from xaclint.schema.instances import awaiting_substitutes, instance_costs

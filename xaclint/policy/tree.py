@@ -206,7 +206,7 @@ class _TreeBuilder:
             node = self._collection(event, start, depth)
         if event.tag and event.tag not in _HARMLESS_TAGS:
             message = "`!` starts a YAML tag, and a policy has none"
-            note = "help: to leave something out of a rule, use `except`; quote other text"
+            note = 'help: in a rule, use `except`; quote other text, as in `"!bot"`'
             return self._broken(error("policy-syntax", message, self.source.span(start, end), note))
         return node
 

@@ -17,6 +17,7 @@ _WORD = re.compile(r"[^\s,\[\]{}]*")
 _ODD_SPACE = re.compile(r"(?<![^\s:,-])[\xa0\u2000-\u200b\u202f\u3000]")
 _CONFLICT = re.compile(r"^(?:<{7}|>{7})(?= |\r?$)", re.MULTILINE)
 _PATH_WITH_TEST = re.compile(r"(?:[\w*/][\w*/:.-]*(?:\[ *(?:@|not\()[^\]\r\n]*\])+)+[\w*/:.-]*")
+_ENTRY_WITH_SIGN = re.compile(r"""(?<=[\s,\[])(?:![^\s,\[\]"']*|[\w.*-]+(?=\[bot\]))(?:\[bot\])?""")
 _PATH_REACH = 300
 _LONGEST_WORD = 80
 _ODD_SPACE_REACH = 200
@@ -54,7 +55,7 @@ def explain(source: Source, fault: Exception, shift: int, bracket: int | None) -
         context_start = at
     if "nesting depth" in problem:
         return too_deep(source.span(at))
-    if unquoted := _unquoted_path(source, at):
+    if unquoted := _unquoted_path(source, at) or _unquoted_entry(source, at):
         return unquoted
     if "alias" in context:
         return unknown_alias(_word(source, context_start))
@@ -79,6 +80,18 @@ def _unquoted_path(source: Source, at: int) -> Diagnostic | None:
             return _error(
                 message, source.span(*path.span()), f"quote it: `{quote}{path[0]}{quote}`"
             )
+    return None
+
+
+def _unquoted_entry(source: Source, at: int) -> Diagnostic | None:
+    """The error for `!name` or `name[bot]` in a list of members or files."""
+    start = max(at - _LONGEST_WORD, 0)
+    for entry in _ENTRY_WITH_SIGN.finditer(source.text, start, at + _LONGEST_WORD):
+        if entry.start() <= at <= entry.end():
+            message = "YAML reads the brackets of this name as a list"
+            if entry[0].startswith("!"):
+                message = "`!` starts a YAML tag, and a policy has none"
+            return _error(message, source.span(*entry.span()), f'quote it: `"{entry[0]}"`')
     return None
 
 

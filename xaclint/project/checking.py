@@ -1,7 +1,8 @@
 """Checks all that a workspace's paths stand for."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import filterfalse
+from typing import TYPE_CHECKING, NamedTuple
 
 from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
 from xaclint.files.source import Source
@@ -22,6 +23,9 @@ from xaclint.project.results import (
 from xaclint.project.settings import Settings
 from xaclint.project.workspace import OpenPolicy, Workspace
 
+if TYPE_CHECKING:
+    from xaclint.policy.holding import Holding
+
 
 def check(
     workspace: Workspace,
@@ -34,31 +38,70 @@ def check(
     tally = _Tally(baselines or Baselines(workspace))
     for fault in found.diagnostics:
         tally.add_faults([fault], workspace.settings(fault.span.source.path))
-    policies: list[tuple[Source, Checked | None]] = []
-    for policy in found.policies:
-        progress(f"checking {policy.source.name}")
-        checked = _check_policy(policy, workspace.settings(policy.source.path), tally)
-        policies.append((policy.source, checked))
+    analysed = _analyse(found.policies, progress)
+    holdings: Sequence[Holding] = ()
+    faults: Sequence[Diagnostic] = ()
+    if sum(bool(each.permissions.policy.documents) for each in analysed.roles) > 1:
+        from xaclint.project.combining import find_holdings
+
+        holdings, faults = find_holdings(workspace, analysed.roles)
+        analysed.add(map(fault_finding, faults))
+    combinations = _analyse_together(workspace, holdings, analysed, progress)
+    is_cut_short = any(fault.severity == "error" for fault in faults)
+    _count(workspace, found.policies, analysed, tally)
     for uncovered in found.uncovered:
         faults = uncovered.schema.diagnostics
         if not uncovered.named:
             faults = [fault._replace(severity="warning") for fault in faults]
         tally.add_faults(faults, workspace.settings(uncovered.path))
-
-    findings = sorted(tally.shown.values(), key=_position)
-    for finding in findings:
-        if finding.bypass and finding.checked:
-            finding.checked.open.append(finding.bypass)
-    findings = list(filterfalse(_is_beside_open_bypass, findings))
-    for finding in tally.accepted:
-        if finding.bypass and finding.checked:
-            finding.checked.accepted.append(finding.bypass)
-    uncovered_names = [workspace.name_of(each.path) for each in found.uncovered]
-    unread_names = [workspace.name_of(path) for path in found.unread]
-    return Run(findings, tally.accepted, policies, uncovered_names, unread_names)
+    return _run(tally, analysed, combinations)._replace(
+        uncovered=[workspace.name_of(each.path) for each in found.uncovered],
+        unread=[workspace.name_of(path) for path in found.unread],
+        lacks_combinations=is_cut_short or len(combinations) < len(holdings),
+    )
 
 
-def _check_policy(policy: OpenPolicy, settings: Settings, tally: "_Tally") -> Checked | None:
+def check_roles(
+    workspace: Workspace,
+    policies: Sequence[OpenPolicy],
+    holdings: "Sequence[Holding]",
+    baselines: Baselines,
+) -> Run:
+    """Checks only these policies, and only these combinations of them."""
+    tally = _Tally(baselines)
+    analysed = _analyse(policies, lambda _: None)
+    combinations = _analyse_together(workspace, holdings, analysed, lambda _: None)
+    _count(workspace, policies, analysed, tally)
+    return _run(tally, analysed, combinations)
+
+
+class _Analysed(NamedTuple):
+    """By each policy's file. Nothing here is accepted yet."""
+
+    checked: dict[Source, Checked | None]
+    findings: dict[Source, list[Finding]]
+
+    @property
+    def roles(self) -> list[Checked]:
+        return list(filter(None, self.checked.values()))
+
+    def add(self, findings: Iterable[Finding]) -> None:
+        """Gives each to the policy that it points at, whose comments and settings then judge it."""
+        for finding in findings:
+            # A limit may be passed at a schema's declaration.
+            first = next(iter(self.findings.values()))
+            self.findings.get(finding.span.source, first).append(finding)
+
+
+def _analyse(policies: Sequence[OpenPolicy], progress: Callable[[str], None]) -> _Analysed:
+    analysed = _Analysed({}, {})
+    for policy in policies:
+        progress(f"checking {policy.source.name}")
+        analysed.checked[policy.source], analysed.findings[policy.source] = _check_policy(policy)
+    return analysed
+
+
+def _check_policy(policy: OpenPolicy) -> tuple[Checked | None, list[Finding]]:
     findings = list(map(fault_finding, policy.diagnostics))
     checked = None
     try:
@@ -70,12 +113,57 @@ def _check_policy(policy: OpenPolicy, settings: Settings, tally: "_Tally") -> Ch
         findings += _carrier_findings(checked)
         findings += _blocked_findings(checked)
         findings += [fault_finding(each.warning) for each in checked.assumptions]
-        findings, ignored = apply_ignores(checked.permissions.policy, findings)
-        tally.accepted += ignored
-    tally.add(findings, settings)
-    if policy.schema:
-        tally.add_faults(policy.schema.diagnostics, settings)
-    return checked
+    return checked, findings
+
+
+def _analyse_together(
+    workspace: Workspace,
+    holdings: "Sequence[Holding]",
+    analysed: _Analysed,
+    progress: Callable[[str], None],
+) -> list[Checked]:
+    alone = {role.source: role for role in analysed.roles}
+    combinations = []
+    for number, holding in enumerate(holdings, 1):
+        from xaclint.project.combining import check_together
+
+        if not all(policy.source in alone for policy in holding.policies):
+            continue
+        progress(f"checking combination {number:,} of {len(holdings):,}")
+        try:
+            checked = check_together(workspace, holding, alone)
+        except InputError as fault:
+            analysed.add(map(fault_finding, fault.diagnostics))
+            continue
+        analysed.add(bypass_findings(checked))
+        combinations.append(checked)
+    return combinations
+
+
+def _count(
+    workspace: Workspace, policies: Sequence[OpenPolicy], analysed: _Analysed, tally: "_Tally"
+) -> None:
+    for policy in policies:
+        settings = workspace.settings(policy.source.path)
+        findings = analysed.findings[policy.source]
+        if checked := analysed.checked[policy.source]:
+            findings, ignored = apply_ignores(checked.permissions.policy, findings)
+            tally.accepted += ignored
+        tally.add(findings, settings)
+        if policy.schema:
+            tally.add_faults(policy.schema.diagnostics, settings)
+
+
+def _run(tally: "_Tally", analysed: _Analysed, combinations: Sequence[Checked]) -> Run:
+    findings = sorted(tally.shown.values(), key=_position)
+    for finding in (*findings, *tally.repeated):
+        if finding.bypass and finding.checked:
+            finding.checked.open.append(finding.bypass)
+    findings = list(filterfalse(_is_beside_open_bypass, findings))
+    for finding in tally.accepted:
+        if finding.bypass and finding.checked:
+            finding.checked.accepted.append(finding.bypass)
+    return Run(findings, tally.accepted, list(analysed.checked.items()), combinations=combinations)
 
 
 def check_for_element(permissions: Permissions, element: str | None) -> Checked:
@@ -126,6 +214,8 @@ class _Tally:
     def __init__(self, baselines: Baselines):
         self.shown: dict[object, Finding] = {}
         self.accepted: list[Finding] = []
+        self.repeated: list[Finding] = []
+        """Leaks of larger combinations of roles, which are shown for a smaller one."""
         self._baselines = baselines
         self._seen: set[object] = set()
 
@@ -151,6 +241,8 @@ class _Tally:
         remainder = self._baselines.remainder(finding, settings)
         if remainder is None:
             self.accepted.append(finding)
+        elif key in self.shown and finding.checked and finding.checked.holding:
+            self.repeated.append(finding)
         elif level == "error":
             self.shown[key] = remainder._replace(severity="error")
         elif key not in self.shown:

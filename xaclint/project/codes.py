@@ -285,6 +285,24 @@ is not checked. Or git could not say whether an ignored policy is tracked, and s
 In a container, git refuses a checkout that another user owns until `safe.directory` names it.""",
     ),
     Code(
+        "different-schemas",
+        "warning",
+        "Two policies govern one file, and name different schemas.",
+        """\
+The `documents` of both can match one file, so each role is proved consistent for another idea of
+what that file may hold. Name one schema in both, or narrow the patterns.""",
+    ),
+    Code(
+        "uncombinable-roles",
+        "error",
+        "One member holds two policies for one file, and they name different schemas.",
+        """\
+Whoever holds several roles for a file holds their rules together, and that needs one schema. So
+nothing is proved for this member, and `xaclint enforce` permits them no change to such a file.
+Name one schema in both policies, or narrow their `documents` or `members`.""",
+        acceptable=False,
+    ),
+    Code(
         "denied-change",
         "error",
         "A change to a document is not permitted.",
@@ -292,7 +310,9 @@ In a container, git refuses a checkout that another user owns until `safe.direct
 `xaclint enforce` found no permitted steps that lead from the old document to the new one. It shows
 the closest reading of the change: each step that a rule denies, that no rule allows, or that a
 guard stops. Some changes no rule can grant, such as one to the DOCTYPE or one that makes a valid
-document invalid. Undo the change, or have someone make it whose role permits it.""",
+document invalid. In a repository, a change is also refused to a file that the member's `documents`
+and `other-files` do not cover, or that rules are read from. Undo the change, or have someone make
+it whose role permits it.""",
         acceptable=False,
     ),
     Code(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from xaclint.files import limits
 from xaclint.files.diagnostics import UsageError
@@ -13,6 +13,9 @@ from xaclint.project.judging import Judgement, Version, judge
 from xaclint.project.results import Finding, Run
 from xaclint.project.workspace import Workspace
 
+if TYPE_CHECKING:
+    from xaclint.project.file_rulings import OtherFile
+
 
 class Enforcement(NamedTuple):
     roles: Sequence[Source]
@@ -22,10 +25,15 @@ class Enforcement(NamedTuple):
     documents: Sequence[Judgement] = ()
     could_run: bool = True
     """False if a policy could not even be analysed."""
+    member: str | None = None
+    """Whose change it is, if it is one in a repository."""
+    other_files: "Sequence[OtherFile]" = ()
 
     @property
     def permitted(self) -> bool:
         if self.findings or not (self.roles and self.could_run):
+            return False
+        if any(file.refusal for file in self.other_files):
             return False
         return all(document.permitted for document in self.documents)
 

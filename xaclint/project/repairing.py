@@ -88,7 +88,8 @@ def repair_all(
 
 def blocking(run: Run, outcomes: Iterable[Outcome]) -> list[Finding]:
     """The errors that no patch answers."""
-    errors = [each for each in run.findings if each.severity == "error" and not each.bypass]
+    errors = [each for each in run.findings if each.severity == "error"]
+    errors = [each for each in errors if not each.bypass or each.checked in run.combinations]
     for outcome in outcomes:
         errors += map(fault_finding, outcome.faults)
     return errors

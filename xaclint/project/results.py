@@ -9,7 +9,7 @@ from xaclint.files.diagnostics import Diagnostic, InputError, Severity
 from xaclint.files.source import Source, Span
 from xaclint.operations.budget import BudgetSpentError
 from xaclint.operations.operation import Step
-from xaclint.operations.sets import size, subtract
+from xaclint.operations.sets import Operations, size, subtract
 from xaclint.policy.binding import too_many_places
 from xaclint.policy.permissions import Permissions
 from xaclint.project.assumptions import assumptions_of
@@ -20,16 +20,25 @@ if TYPE_CHECKING:
     from xaclint.analysis.bypasses import Bypass
     from xaclint.analysis.carriers import Carrier
     from xaclint.patch.proposal import Repair
+    from xaclint.policy.holding import Holding
 
 
 class Checked:
     """A policy with its analysis. Raises `InputError` when that would pass a limit."""
 
-    def __init__(self, permissions: Permissions):
+    def __init__(
+        self,
+        permissions: Permissions,
+        holding: "Holding | None" = None,
+        known_leaks: Operations | None = None,
+    ):
+        """For roles that are held together, `known_leaks` are those that one of them has alone."""
         self.permissions = permissions
         self.source = permissions.policy.source
+        self.holding = holding
+        denied = subtract(permissions.denied, known_leaks) if known_leaks else permissions.denied
         try:
-            self.analysis = Analysis(permissions.places, permissions.allowed, permissions.denied)
+            self.analysis = Analysis(permissions.places, permissions.allowed, denied)
         except BudgetSpentError as limit:
             raise InputError(too_many_places(permissions.policy, limit)) from None
         self.open: list[Bypass] = []
@@ -41,6 +50,13 @@ class Checked:
         self.unrepairable: InputError | None = None
         self.suggested_for = self
         """The same policy in the grammar that the suggestion's operations belong to."""
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        """The files of its rules."""
+        if self.holding is None:
+            return (self.source,)
+        return tuple(policy.source for policy in self.holding.policies)
 
     @cached_property
     def assumptions(self) -> list[Assumption]:
@@ -83,6 +99,12 @@ def fault_finding(fault: Diagnostic) -> Finding:
 def bypass_finding(checked: Checked, bypass: "Bypass") -> Finding:
     side = "allow" if bypass.by_default else "deny"
     identity = f"{side} {bypass.rule.summary}"
+    if checked.holding:
+        # Larger combinations repeat a smaller one's leak, and are told by the same words.
+        permissions = checked.permissions
+        rules = [permissions.decide(step).rule for step in bypass.example.steps]
+        names = {permissions.policy.span_of(rule).source.path.name for rule in rules}
+        identity += f" by way of {', '.join(sorted(names))}"
     return Finding(bypass.code, "error", bypass.rule.span, identity, bypass=bypass, checked=checked)
 
 
@@ -101,6 +123,10 @@ class Run(NamedTuple):
     """The names of the schemas that were read although no policy uses them."""
     unread: Sequence[str] = ()
     """The names of the XSDs that were not read, since no policy uses them."""
+    combinations: Sequence[Checked] = ()
+    """The sets of roles that a member can hold together, as far as they could be analysed."""
+    lacks_combinations: bool = False
+    """Whether there may be others."""
 
     @property
     def checked(self) -> list[Checked]:

@@ -56,7 +56,7 @@ def read_settings(folder: Path, access: Access) -> Settings | None:
             raise SettingsError(*fault.diagnostics) from None
         source = decode_toml(path, data, access.working_folder)
         own = name == ".xaclint.toml"
-        if not (own or _OWN_KEY.search(source.text)):
+        if not (own or may_hold_settings(source.text)):
             continue
         table = _parse(source)
         tool = table.get("tool")
@@ -65,6 +65,10 @@ def read_settings(folder: Path, access: Access) -> Settings | None:
         if own:
             return _Reader(source, access.files, ()).read(table)
     return None
+
+
+def may_hold_settings(pyproject: str) -> bool:
+    return bool(_OWN_KEY.search(pyproject))
 
 
 def _parse(source: Source) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A bypass as a diagnostic that tells the story of its attack."""
 
+import shlex
 from collections.abc import Iterator
 
 from xaclint.analysis.bypasses import Bypass
@@ -7,7 +8,7 @@ from xaclint.analysis.route_index import Example
 from xaclint.analysis.routes import Detour, Route
 from xaclint.files.diagnostics import Diagnostic, Related
 from xaclint.files.wording import count, join, quoted
-from xaclint.operations.operation import Operation
+from xaclint.operations.operation import Operation, Step
 from xaclint.operations.sets import size, subtract
 from xaclint.operations.type_graph import ElementType, TypeGraph
 from xaclint.policy.permissions import Permissions
@@ -30,7 +31,7 @@ def describe_bypass(checked: Checked, bypass: Bypass, growth: Growth | None) -> 
     permissions, graph = checked.permissions, checked.analysis.graph
     example = bypass.example
     parent = graph.types[example.route.parent]
-    related = list(_steps(permissions, example))
+    related = list(_steps(checked, example))
     notes = _growth_notes(growth)
     label = ""
     if bypass.by_default:
@@ -43,10 +44,14 @@ def describe_bypass(checked: Checked, bypass: Bypass, growth: Growth | None) -> 
         notes.append(f"note: the copy holds the change at {descent_path(graph, example.descent)}")
     if bypass.by_default and bypass.code == "chain-bypass":
         notes.append(_offer_to_allow(permissions, bypass))
-    notes.append(f"help: {explain_command(permissions, example.step, _at(checked, example))}")
+    command = explain_command(permissions, example.step, _at(checked, example))
+    command += "".join(f" --with={shlex.quote(each.name)}" for each in checked.sources[1:])
+    notes.append(f"help: {command}")
     place = where(permissions, checked.analysis, example.step, [parent.key, *example.descent])
     story = _how(parent, example) + _others(checked, bypass)
     message = f"`{example.step}` is denied{place}, {story}"
+    if checked.holding:
+        message = f"{checked.holding.description}: {message}"
     return Diagnostic(
         bypass.code, "error", message, bypass.rule.span, label, tuple(related), tuple(notes)
     )
@@ -140,13 +145,22 @@ def _is_wholly_bypassed(permissions: Permissions, bypass: Bypass) -> bool:
     return any(not subtract(operations, bypass.operations) for operations in denied)
 
 
-def _steps(permissions: Permissions, example: Example) -> Iterator[Related]:
-    texts = [f"step {number}: {step}" for number, step in enumerate(example.steps, 1)]
+def _steps(checked: Checked, example: Example) -> Iterator[Related]:
+    texts = []
+    for number, step in enumerate(example.steps, 1):
+        texts.append(f"step {number}: {step}{as_role(checked, step)}")
     if example.descent:
         last = max(n for n, step in enumerate(example.steps) if step.operation.changes_children)
         texts[last] += f", as it was but {_difference(example.step.operation)}"
     for text, step in zip(texts, example.steps, strict=True):
-        yield Related(text, ruling_span(permissions, step), step=True)
+        yield Related(text, ruling_span(checked.permissions, step), step=True)
+
+
+def as_role(checked: Checked, step: Step) -> str:
+    """Words for the role that takes a step, where several are held together."""
+    if checked.holding is None:
+        return ""
+    return f" (as {ruling_span(checked.permissions, step).source.name})"
 
 
 def _difference(operation: Operation) -> str:

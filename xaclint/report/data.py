@@ -10,6 +10,7 @@ from xaclint.operations.sets import size
 from xaclint.project.results import Checked, Finding, Run
 from xaclint.report.json_types import (
     CheckReport,
+    CombinationData,
     Counts,
     DiagnosticData,
     ExplainReport,
@@ -51,8 +52,20 @@ def check_data(run: Run) -> CheckReport:
             }
             for source, checked in run.policies
         ],
+        "combinations": list(map(_combination, run.combinations)),
         "accepted": len(run.accepted),
     }
+
+
+def _combination(checked: Checked) -> CombinationData:
+    assert checked.holding
+    return CombinationData(
+        policies=[source.name for source in checked.sources],
+        member=checked.holding.member,
+        document=checked.holding.document,
+        consistent=checked.analysis.consistent,
+        bypassed=size(checked.analysis.bypassed),
+    )
 
 
 def _counts(checked: Checked | None) -> Counts:

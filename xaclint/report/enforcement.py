@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from xaclint.files.diagnostics import Diagnostic
-from xaclint.files.wording import count
+from xaclint.files.wording import count, join, quoted
 from xaclint.project.enforcing import Enforcement
 from xaclint.project.judging import Judgement
 from xaclint.report.changes import account, describe_refusal, operation_text, span_of, xpath_of
@@ -17,13 +17,31 @@ _MOST_SHOWN = 100
 
 
 def renderer(name: str) -> Callable[[Enforcement, Screen], str]:
-    return {"terminal": _terminal, "concise": _concise, "json": _json}[name]
+    renderers = {
+        "terminal": _terminal,
+        "concise": _concise,
+        "json": _json,
+        "github": _github,
+        "sarif": _sarif,
+        "gitlab": _gitlab,
+        "markdown": _markdown,
+    }
+    return renderers[name]
 
 
 def diagnostics_of(enforcement: Enforcement) -> Iterator[Diagnostic]:
     yield from describe_all(enforcement.findings)
+    yield from _refused_files(enforcement)
     for judgement in enforcement.documents:
         yield from _document_diagnostics(judgement, None)
+
+
+def _refused_files(enforcement: Enforcement) -> Iterator[Diagnostic]:
+    for file in enforcement.other_files:
+        if file.refusal and enforcement.member:
+            from xaclint.report.other_files import describe_file
+
+            yield describe_file(enforcement.member, file)
 
 
 def _document_diagnostics(judgement: Judgement, most: int | None) -> Iterator[Diagnostic]:
@@ -39,6 +57,25 @@ def closing(enforcement: Enforcement) -> Iterator[str]:
         yield f"Not enforced: the policy has {errors}. Repair or accept what `xaclint check` finds."
     for judgement in enforcement.documents:
         yield _verdict(judgement)
+    if enforcement.member and not enforcement.findings:
+        yield from _for_member(enforcement)
+
+
+def _for_member(enforcement: Enforcement) -> Iterator[str]:
+    member = f"`{enforcement.member}`"
+    if not enforcement.roles:
+        yield f"No policy of the base has {member} among its `members`, so nothing was judged."
+        return
+    if free := [file.source.name for file in enforcement.other_files if not file.refusal]:
+        yield f"{join(free, most=5)}: permitted by `other-files`."
+    roles = quoted(source.name for source in enforcement.roles)
+    total = len(enforcement.documents) + len(enforcement.other_files)
+    refused = sum(not document.permitted for document in enforcement.documents)
+    refused += sum(bool(file.refusal) for file in enforcement.other_files)
+    if refused:
+        yield f"Refused for {member} under {roles}: {refused:,} of {count(total, 'changed file')}."
+    else:
+        yield f"Permitted for {member} under {roles}: {count(total, 'changed file')}."
 
 
 def _verdict(judgement: Judgement) -> str:
@@ -58,8 +95,9 @@ def _verdict(judgement: Judgement) -> str:
 def _terminal(enforcement: Enforcement, screen: Screen) -> str:
     from xaclint.report.excerpts import diagnostic_lines
 
-    shown = describe_all(enforcement.findings)
-    hidden = 0
+    refused_files = list(_refused_files(enforcement))
+    shown = describe_all(enforcement.findings) + refused_files[:_MOST_SHOWN]
+    hidden = len(refused_files[_MOST_SHOWN:])
     for judgement in enforcement.documents:
         shown += _document_diagnostics(judgement, _MOST_SHOWN)
         hidden += max(sum(not each.permitted for each in judgement.changes) - _MOST_SHOWN, 0)
@@ -81,6 +119,30 @@ def _json(enforcement: Enforcement, screen: Screen) -> str:
     return dumps(enforce_data(enforcement))
 
 
+def _github(enforcement: Enforcement, screen: Screen) -> str:
+    from xaclint.report.github import render_diagnostics
+
+    return render_diagnostics(list(diagnostics_of(enforcement)))
+
+
+def _sarif(enforcement: Enforcement, screen: Screen) -> str:
+    from xaclint.report.sarif import render_diagnostics
+
+    return render_diagnostics(list(diagnostics_of(enforcement)))
+
+
+def _gitlab(enforcement: Enforcement, screen: Screen) -> str:
+    from xaclint.report.gitlab import render_diagnostics
+
+    return render_diagnostics(list(diagnostics_of(enforcement)))
+
+
+def _markdown(enforcement: Enforcement, screen: Screen) -> str:
+    from xaclint.report.markdown import render_enforcement
+
+    return render_enforcement(closing(enforcement), diagnostics_of(enforcement))
+
+
 def enforce_data(enforcement: Enforcement) -> EnforceReport:
     return {
         "version": VERSION,
@@ -88,6 +150,10 @@ def enforce_data(enforcement: Enforcement) -> EnforceReport:
         "roles": [source.name for source in enforcement.roles],
         "diagnostics": list(map(diagnostic_data, diagnostics_of(enforcement))),
         "documents": list(map(_document_data, enforcement.documents)),
+        "other_files": [
+            {"path": file.source.name, "permitted": not file.refusal}
+            for file in enforcement.other_files
+        ],
     }
 
 

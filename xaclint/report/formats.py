@@ -7,7 +7,8 @@ if TYPE_CHECKING:
     from xaclint.project.results import Run
     from xaclint.report.text import Screen
 
-FORMATS = ("terminal", "concise", "json", "github", "sarif", "gitlab", "markdown", "diff", "patch")
+ENFORCE_FORMATS = ("terminal", "concise", "json", "github", "sarif", "gitlab", "markdown")
+FORMATS = (*ENFORCE_FORMATS, "diff", "patch")
 PATCHES = frozenset(["diff", "patch"])
 """The formats that are nothing but repairs, and so are worth a full search."""
 SHOW_REPAIRS = PATCHES | {"terminal", "sarif", "markdown"}

@@ -1,5 +1,8 @@
 """Workflow commands that GitHub Actions shows as annotations."""
 
+from collections.abc import Sequence
+
+from xaclint.files.diagnostics import Diagnostic
 from xaclint.files.source import Span
 from xaclint.project.results import Run
 from xaclint.report.identity import full_text, hosted_path, repository_path
@@ -10,7 +13,10 @@ _LONGEST_MESSAGE = 4000
 
 
 def render(run: Run, screen: Screen) -> str:
-    diagnostics = describe_all(run.findings)
+    return render_diagnostics(describe_all(run.findings))
+
+
+def render_diagnostics(diagnostics: Sequence[Diagnostic]) -> str:
     lines = [_command(d.severity, d.span, d.code, full_text(d)) for d in diagnostics]
     # A pull request shows annotations only in the files that it changes, which may be just the
     # schema. Notices have a quota of their own, so these crowd out no error.

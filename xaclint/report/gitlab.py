@@ -1,5 +1,8 @@
 """GitLab's Code Quality report."""
 
+from collections.abc import Sequence
+
+from xaclint.files.diagnostics import Diagnostic
 from xaclint.project.results import Run
 from xaclint.report.data import dumps
 from xaclint.report.identity import fingerprints, hosted_path
@@ -10,7 +13,10 @@ _SEVERITIES = {"error": "critical", "warning": "minor"}
 
 
 def render(run: Run, screen: Screen) -> str:
-    diagnostics = describe_all(run.findings)
+    return render_diagnostics(describe_all(run.findings))
+
+
+def render_diagnostics(diagnostics: Sequence[Diagnostic]) -> str:
     return dumps(
         [
             {

@@ -42,10 +42,19 @@ class PolicyData(TypedDict):
     assumptions: list[str]
 
 
+class CombinationData(TypedDict):
+    policies: list[str]
+    member: str
+    document: str
+    consistent: bool
+    bypassed: int
+
+
 class CheckReport(TypedDict):
     version: int
     diagnostics: list[DiagnosticData]
     policies: list[PolicyData]
+    combinations: list[CombinationData]
     accepted: int
 
 
@@ -98,9 +107,15 @@ class DocumentData(TypedDict):
     changes: list[ChangeData]
 
 
+class OtherFileData(TypedDict):
+    path: str
+    permitted: bool
+
+
 class EnforceReport(TypedDict):
     version: int
     permitted: bool
     roles: list[str]
     diagnostics: list[DiagnosticData]
     documents: list[DocumentData]
+    other_files: list[OtherFileData]

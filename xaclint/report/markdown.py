@@ -1,14 +1,15 @@
 """A report for a step summary or a review comment: each attack, its picture, and the patch."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from xaclint.analysis.bypasses import Bypass
 from xaclint.attack.build import build_attack
-from xaclint.files.diagnostics import InputError
+from xaclint.files.diagnostics import Diagnostic, InputError
 from xaclint.patch.diff import display_diff
 from xaclint.project.results import Checked, Finding, Run
 from xaclint.report.attack import changes
+from xaclint.report.bypass import as_role
 from xaclint.report.identity import patched_path
 from xaclint.report.mermaid import mermaid
 from xaclint.report.messages import describe
@@ -31,19 +32,27 @@ def render(run: Run, screen: Screen) -> str:
     return "\n\n".join([head, *_fitting(sections, room), *repairs]) + "\n"
 
 
-def _fitting(sections: Iterator[str], room: int) -> list[str]:
+def render_enforcement(sentences: Iterable[str], diagnostics: Iterable[Diagnostic]) -> str:
+    head = _fitting(map(_prose, sentences), _MOST_BYTES // 4, "enforce")
+    sections = ("\n\n".join(_diagnostic(each)) for each in diagnostics)
+    body = _fitting(sections, _MOST_BYTES * 3 // 4, "enforce")
+    return "\n\n".join(["## xaclint enforce", *head, *body]) + "\n"
+
+
+def _fitting(sections: Iterator[str], room: int, command: str = "check") -> list[str]:
     kept: list[str] = []
     for section in sections:
         room -= len(section.encode()) + 2
         if room < 0:
-            return [*kept, "The rest is too long to show here. `xaclint check` prints all of it."]
+            return [
+                *kept,
+                f"The rest is too long to show here. `xaclint {command}` prints all of it.",
+            ]
         kept.append(section)
     return kept
 
 
-def _finding(finding: Finding, *, attack: bool) -> str:
-    diagnostic = describe(finding)
-    bypass, checked = finding.bypass, finding.checked
+def _diagnostic(diagnostic: Diagnostic) -> list[str]:
     place = _escape(str(diagnostic.span.location))
     parts = [
         f"### {diagnostic.severity}: `{diagnostic.code}` at {place}",
@@ -53,6 +62,12 @@ def _finding(finding: Finding, *, attack: bool) -> str:
     items += map(_prose, diagnostic.notes)
     if items:
         parts.append("\n".join(f"- {item}" for item in items))
+    return parts
+
+
+def _finding(finding: Finding, *, attack: bool) -> str:
+    parts = _diagnostic(describe(finding))
+    bypass, checked = finding.bypass, finding.checked
     if attack and bypass and checked:
         parts.append(
             _block("mermaid", mermaid(route_picture(checked.analysis.graph, bypass.example)))
@@ -70,7 +85,8 @@ def _attack(checked: Checked, bypass: Bypass) -> list[str]:
         return [_prose(f"No example: {fault.diagnostics[0].message}.")]
     rows = []
     for number, (step, before, after) in enumerate(attack.moves, 1):
-        rows += [f"@@ step {number}: {step.operation} at {step.xpath(before)} @@"]
+        role = as_role(checked, step.step)
+        rows += [f"@@ step {number}: {step.operation} at {step.xpath(before)}{role} @@"]
         rows += changes(before, after)
     rows += [f"@@ the same result as the denied {denied} @@"]
     return [_block("diff", "\n".join([*rows, *changes(attack.before, attack.after)]))]

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from typing import Any
 from urllib.parse import quote
 
@@ -33,6 +34,14 @@ def render(run: Run, screen: Screen) -> str:
         if finding.bypass and finding.checked and fixes.get(finding.checked):
             result["fixes"] = fixes.pop(finding.checked)
         results.append(result)
+    return _log(results)
+
+
+def render_diagnostics(diagnostics: Sequence[Diagnostic]) -> str:
+    return _log(list(map(_result, diagnostics, fingerprints(diagnostics))))
+
+
+def _log(results: list[Json]) -> str:
     rules = [_rule(code) for code in CODES.values()]
     driver = {"name": "xaclint", "version": __version__, "rules": rules}
     sarif_run = {"tool": {"driver": driver}, "columnKind": "unicodeCodePoints", "results": results}

@@ -46,16 +46,25 @@ def closing(run: Run) -> Iterator[str]:
         found += f"Accepted {count(len(run.accepted), 'finding')}. "
     total = len(run.policies)
     sound = sum(checked.analysis.consistent for checked in run.checked)
+    together = ""
+    if run.combinations:
+        together = f" and {count(len(run.combinations), 'combination')} of them"
+    checked_words = f"{count(total, 'policy', 'policies')}{together} checked"
+    leaking_together = sum(not checked.analysis.consistent for checked in run.combinations)
     if not total:
         yield f"{found}No policy found: nothing was proved. `xaclint init SCHEMA` starts one."
-    elif sound == total and not run.accepted:
-        yield f"{found}{count(total, 'policy', 'policies')} checked: consistent{_apart_from(run)}."
+    elif sound == total and not (run.accepted or leaking_together or run.lacks_combinations):
+        yield f"{found}{checked_words}: consistent{_apart_from(run)}."
     else:
         leaking, broken = len(run.checked) - sound, total - len(run.checked)
         states = [f"{leaking:,} with leaks"] if leaking else []
         states += [f"{broken:,} not analysed"] if broken else []
+        if leaking_together:
+            states.append(f"{count(leaking_together, 'combination')} with leaks")
+        if run.lacks_combinations:
+            states.append("not all combinations analysed")
         ending = f": {', '.join(states)}" if states else ""
-        yield f"{found}{count(total, 'policy', 'policies')} checked{ending}."
+        yield f"{found}{checked_words}{ending}."
 
 
 def _apart_from(run: Run) -> str:

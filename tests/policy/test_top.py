@@ -1,0 +1,104 @@
+"""`in: /`: creating and deleting a file are steps like any other."""
+
+import pytest
+
+import xaclint
+from tests.support import case, diagnostics, leaves, run, write
+
+pytestmark = pytest.mark.usefixtures("here")
+DTD = "<!ELEMENT r (a*, r?)><!ELEMENT q (a)>" + leaves("a")
+BOTH = "allow: [{insert: r, in: /}, {delete: r, in: /}]\n"
+XSD = """\
+<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" targetNamespace="urn:x"
+    elementFormDefault="qualified">
+  <xs:element name="r"><xs:complexType><xs:sequence>
+    <xs:element name="a" type="xs:int"/><xs:any processContents="lax" minOccurs="0"/>
+  </xs:sequence></xs:complexType></xs:element>
+</xs:schema>"""
+
+
+def in_top(rules):
+    rows = (line.split("\t") for line in run("ops", case(DTD, rules)).out.splitlines())
+    return {row[0]: row[1] for row in rows if row[0].endswith(" in /")}
+
+
+def errors():
+    return [each["code"] for each in diagnostics() if each["severity"] == "error"]
+
+
+def test_the_steps_exist_only_where_they_are_spelled():
+    assert in_top("root: r\ndefault: allow") == {}
+    assert in_top("root: r\ndeny: [{delete: r, in: /}]") == {
+        "delete r in /": "deny",
+        "insert r in /": "unset",
+    }
+
+
+@pytest.mark.parametrize(
+    "rule", ["{all: '*'}", "{delete: r}", "{delete: '*', in: '*'}", "{all: '*', under: '*'}"]
+)
+def test_no_glob_or_default_allows_them(rule):
+    rules = f"root: r\ndefault: allow\nallow: [{{insert: r, in: /}}, {rule}]"
+    assert in_top(rules) == {"delete r in /": "deny", "insert r in /": "allow"}
+
+
+def test_a_deny_rule_reaches_them_as_it_does_any_parent():
+    assert in_top(f"root: r\n{BOTH}deny: [{{delete: r}}]")["delete r in /"] == "deny"
+
+
+@pytest.mark.parametrize(
+    ("rules", "codes"),
+    [
+        (f"{BOTH}deny: [{{edit: a}}]", ["reinsert-bypass"]),
+        (f"{BOTH}deny: [{{edit: /r/a}}]", ["reinsert-bypass"]),
+        (f"{BOTH}deny: [{{edit: /q/a}}]", []),
+        (f"{BOTH}deny: [{{edit: a}}]\nnever: [{{remove: a}}]", []),
+        (f"{BOTH}deny: [{{edit: a}}]\nnever: [{{remove: /r/a}}]", ["reinsert-bypass"]),
+        (f"{BOTH}deny: [{{edit: /r/a}}]\nnever: [{{remove: /r/a}}]", []),
+        (f"{BOTH}deny: [{{edit: '*/q/a'}}]", ["empty-rule"]),
+        ("allow: [{insert: r, in: /}]\ndefault: deny", []),
+        ("allow: [{insert: q, in: /}, {delete: r, in: /}]\ndefault: deny", ["chain-bypass"]),
+        ("allow: [{insert: a, in: /}]", ["empty-rule"]),
+        ("allow: [{edit: /}]", ["policy-syntax"]),
+    ],
+)
+def test_the_top_is_a_parent_like_any_other(rules, codes):
+    case(DTD, f"root: [r, q]\n{rules}")
+    assert errors() == codes
+
+
+def test_an_attack_deletes_the_file_and_its_documents_are_valid():
+    write("s.xsd", XSD)
+    policy = write("p.xac.yaml", f"xaclint: 1\nschema: s.xsd\n{BOTH}deny: [{{edit: /r/a}}]")
+    attack = xaclint.explain(policy, "edit a")
+    assert attack["valid"]
+    assert [(step["xpath"], step["document"]) for step in attack["steps"]] == [
+        ("/r", ""),
+        ("/", attack["after"]),
+    ]
+    assert "+(no file)" in run("explain", policy, "edit a").out
+    for name in ("markdown", "sarif"):
+        assert "delete r in /" in run("check", "--format", name).out
+
+
+def test_other_attacks_start_at_the_root():
+    rules = "root: r\nallow: [{insert: r, in: /}, {all: r}]\ndeny: [{edit: /r/a}]"
+    attack = xaclint.explain(case(DTD, rules), "edit a")
+    assert [step["xpath"] for step in attack["steps"]] == ["/r/a[1]", "/r"]
+
+
+@pytest.mark.parametrize("default", ["", "default: deny\n", "default: allow\n"])
+@pytest.mark.parametrize("strategy", ["auto", "minimum", "naive", "setcover", "seal"])
+def test_repair(default, strategy):
+    allow = "allow: [{insert: [r, q], in: /}, {delete: '*', in: [/, r]}]"
+    case(DTD, f"root: [r, q]\n{default}{allow}\ndeny: [{{edit: a}}]")
+    assert run("repair", "--write", "--strategy", strategy).code == 0
+    assert errors() == []
+
+
+def test_complete_spells_the_top():
+    policy = case(DTD, "root: [r, q]\nallow: [{insert: [r, q], in: /}, {delete: r, in: /}]")
+    total = run("complete", policy).out.partition("s.dtd\n")[2]
+    statuses = in_top(total)
+    assert (statuses["replace r with q in /"], statuses["delete q in /"]) == ("allow", "deny")
+    assert errors() == []
