@@ -40,7 +40,7 @@ def random_path_case(seed, guards=False):
     if guards:
         frozen = _freeze(rng, sites, sections, default)
         sections["never"] = _random_guards(rng, sites, frozen)
-    return PathCase(schema, _policy_text(rng, schema, default, sections))
+    return PathCase(schema, policy_text(rng, schema, default, sections))
 
 
 def _random_rules(rng, sites, default, guards):
@@ -95,7 +95,7 @@ def _may_set(rule, attribute):
     return "all" in rule or any(glob_matches(g, attribute) for g in listed(rule.get("set", [])))
 
 
-def _policy_text(rng, schema, default, sections):
+def policy_text(rng, schema, default, sections):
     lines = ["xaclint: 1", f"schema: schema.{schema.language}"]
     if len(schema.roots) < len(schema.types):
         names = ", ".join(map(name_of, schema.roots))

@@ -124,6 +124,17 @@ def _random_roots(rng, keys, language):
     return ("r",)
 
 
+def is_usable(schema):
+    """Whether an edited schema is still a legal one, in which every type can occur."""
+    reached = {key for root in schema.roots for key in _keys_below(schema.types, root)}
+    if reached != schema.types.keys():
+        return False
+    models = [element.model for element in schema.types.values() if element.kind == "children"]
+    if schema.language == "xsd" and not all(map(_is_deterministic, models)):
+        return False
+    return _compiles(schema)
+
+
 def _is_small(schema):
     documents = Spines(schema, []).documents(Size(extra=1, recurring=0, relabelled=0))
     return 4 <= len(list(islice(documents, MOST_DOCUMENTS + 1))) <= MOST_DOCUMENTS

@@ -18,6 +18,7 @@ class Move(NamedTuple):
     lineage: tuple  # of the element whose children, text or attributes change, before the step
     sources: dict
     targets: dict
+    around: tuple = ((), ())  # the children before and after the one that goes or comes
 
 
 def moves_between(documents):
@@ -36,16 +37,18 @@ def _moves(above, variants):
             holes[name, text, attributes, children[:i], children[i + 1 :]][child] = number
     for (name, text, attributes, head, tail), inner_variants in holes.items():
         lineage = (*above, Tag(name, attributes))
+        around = (head, tail)
         holders = defaultdict(dict)
         for child, number in inner_variants.items():
             holders[child.name][number] = child
         without = variants.get((name, text, attributes, head + tail))
         if without is not None:
             for child, holding in holders.items():
-                yield Move(f"insert {child} in {name}", lineage, {without: None}, holding)
-                yield Move(f"delete {child} in {name}", lineage, holding, {without: None})
+                yield Move(f"insert {child} in {name}", lineage, {without: None}, holding, around)
+                yield Move(f"delete {child} in {name}", lineage, holding, {without: None}, around)
         for old, new in permutations(holders, 2):
-            yield Move(f"replace {old} with {new} in {name}", lineage, holders[old], holders[new])
+            operation = f"replace {old} with {new} in {name}"
+            yield Move(operation, lineage, holders[old], holders[new], around)
         if len(inner_variants) > len(holders):
             yield from _moves(lineage, inner_variants)
 

@@ -1,0 +1,174 @@
+"""The steps that one version of a policy and its schema permits, and another does not.
+
+Documents are taken as they are written, since two schemas may give them different defaults. A step
+is its element's lineage, the names beside the child that changes, and all that goes and comes. What
+merely stands by does not make it another step: an ancestor's attribute, or a sibling's content, or
+a sibling that the other schema does not have in that parent.
+"""
+
+import re
+from functools import cache
+
+from tests.oracle.dtd import child_model, enumeration, names_in
+from tests.oracle.paths.model import document_space
+from tests.oracle.paths.schema import name_of
+from tests.oracle.paths.xpath import Tag, element_at
+
+BUDGET = 30
+
+
+class Version:
+    """Each method takes lineages and nodes as they are written."""
+
+    def __init__(self, schema, policy):
+        self.schema = schema
+        self.policy = policy
+        self.key = cache(self._key)
+        self.element = cache(self._element)
+        self.guarded = cache(self._guarded)
+        self.is_valid = cache(self._is_valid)
+        self.status = cache(lambda step, lineage: policy.status(step, self.element(lineage)))
+
+    def _key(self, lineage):
+        """The type of the lineage's last element. None if the schema has no such names in a row."""
+        keys = self.schema.roots
+        if len(lineage) > 1:
+            parent = self.key(lineage[:-1])
+            keys = self._child_keys(parent) if parent else ()
+        return next((key for key in keys if name_of(key) == lineage[-1].name), None)
+
+    def _child_keys(self, key):
+        return names_in(child_model(self.schema.types, key))
+
+    def _values(self, lineage):
+        """The last element's attributes, after defaulting."""
+        declared = self.schema.types[self.key(lineage)].attributes
+        written = {name: value for name, value in lineage[-1].attributes if value is not None}
+        return {each.name: each.default for each in declared} | written
+
+    def _element(self, lineage):
+        ends = range(1, len(lineage) + 1)
+        tags = [Tag(lineage[n - 1].name, tuple(self._values(lineage[:n]).items())) for n in ends]
+        return element_at(tuple(tags))
+
+    def _guarded(self, kind, above, node):
+        """Each guard of this kind that matches in a subtree, with the way down to its match."""
+        lineage = (*above, Tag(node.name, node.attributes))
+        guards = [guard for guard in self.policy.guards if guard.kind == kind]
+        if not guards or self.key(lineage) is None:
+            return set()
+        found = {(guard, ()) for guard in guards if guard.matches(self.element(lineage))}
+        for i, child in enumerate(node.children):
+            found |= {(guard, (i, *way)) for guard, way in self.guarded(kind, lineage, child)}
+        return found
+
+    def _is_valid(self, above, node):
+        lineage = (*above, Tag(node.name, node.attributes))
+        key = self.key(lineage)
+        if key is None or (node.text and not self.schema.types[key].holds_text):
+            return False
+        written = dict(node.attributes)
+        names = {*written, *(each.name for each in self.schema.types[key].attributes)}
+        return (
+            all(self._admits_value(key, name, written.get(name)) for name in names)
+            and self._admits_list(key, [child.name for child in node.children])
+            and all(self.is_valid(lineage, child) for child in node.children)
+        )
+
+    def _admits_value(self, key, name, value):
+        declared = {each.name: each for each in self.schema.types[key].attributes}.get(name)
+        if value is None:
+            return declared is None or declared.mode != "#REQUIRED"
+        if declared is None:
+            return False
+        if declared.mode == "#FIXED":
+            return value == declared.default
+        return value in (enumeration(declared) or [value])
+
+    def _admits_list(self, key, names):
+        pattern = _pattern(child_model(self.schema.types, key))
+        return bool(re.fullmatch(pattern, "".join(f"{name} " for name in names)))
+
+    def permitted(self, move):
+        """The sources and the targets between which the move is a permitted step."""
+        key = self.key(move.lineage)
+        if key is None or self.status(move.operation, move.lineage) != "allow":
+            return set(), set()
+        verb = move.operation.split()[0]
+        if verb == "edit":
+            is_permitted = self.schema.types[key].holds_text
+        elif verb == "set":
+            is_permitted = self._permits_set(key, move)
+        else:
+            sources = self._passing("remove", key, move, move.sources)
+            targets = self._passing("add", key, move, move.targets)
+            return (sources, targets) if sources and targets else (set(), set())
+        return (set(move.sources), set(move.targets)) if is_permitted else (set(), set())
+
+    def _passing(self, kind, key, move, subtrees):
+        known = set(map(name_of, self._child_keys(key)))
+        head, tail = ([c.name for c in side if c.name in known] for side in move.around)
+        passing = set()
+        for number, node in subtrees.items():
+            if not self._admits_list(key, [*head, *([node.name] if node else []), *tail]):
+                break
+            if node is None:
+                passing.add(number)
+            elif self.is_valid(move.lineage, node) and not self.guarded(kind, move.lineage, node):
+                passing.add(number)
+        return passing
+
+    def _permits_set(self, key, move):
+        name = move.operation.split()[1]
+        above = move.lineage[:-1]
+        (old,), (new,) = move.sources.values(), move.targets.values()
+        if not all(self._admits_value(key, name, dict(n.attributes)[name]) for n in (old, new)):
+            return False
+        added = self.guarded("add", above, new) - self.guarded("add", above, old)
+        removed = self.guarded("remove", above, old) - self.guarded("remove", above, new)
+        return not (added or removed)
+
+    def is_no_change(self, move):
+        """Whether the move only writes out a default, or leaves one out."""
+        if not move.operation.startswith("set ") or self.key(move.lineage) is None:
+            return False
+        (new,) = move.targets.values()
+        after = (*move.lineage[:-1], Tag(new.name, new.attributes))
+        return self._values(move.lineage) == self._values(after)
+
+
+@cache
+def _pattern(particle):
+    if particle.name:
+        return f"(?:{name_of(particle.name)} ){particle.suffix}"
+    joint = "|" if particle.joint == "|" else ""
+    return f"(?:{joint.join(map(_pattern, particle.parts))}){particle.suffix}"
+
+
+def written_space(version, other, budget=BUDGET):
+    """Small documents of a version's schema, in which a default may be written or left out."""
+    types = {}
+    for key, element in version.schema.types.items():
+        types[key] = element._replace(attributes=tuple(map(_without_default, element.attributes)))
+    schema = version.schema._replace(types=types)
+    return document_space(schema, version.policy, other.policy, budget=budget)
+
+
+def _without_default(attribute):
+    mode = attribute.mode or "#IMPLIED"
+    return attribute._replace(mode=mode, default=None)
+
+
+def gained_since(old, new, space):
+    """The operations with a step that only the new version permits. `space` is the new one's."""
+    found = set()
+    for move in space.moves:
+        if move.operation in found or new.is_no_change(move) or old.is_no_change(move):
+            continue
+        sources, targets = new.permitted(move)
+        if not sources:
+            continue
+        old_sources, old_targets = old.permitted(move)
+        if sources - old_sources or targets - old_targets:
+            found.add(move.operation)
+    return found
