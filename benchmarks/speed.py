@@ -182,6 +182,7 @@ def rows(corpus: Path, scratch: Path) -> Iterator[Row]:
     paths.write_text("xaclint: 1\n" + Path(__file__).with_name("jats-paths.yaml").read_text())
     production = [*JSON, jats / "production.xac.yaml"]
     yield Row("20 path rules on JATS", "jats-1.4 production", "2x", [*JSON, paths], [production])
+    yield from _compare_rows(jats, scratch)
     one, ten = (copies_of_jats(corpus, scratch / f"{n}-fold", n) for n in (1, 10))
     yield Row("ten copies of JATS in one schema", "one copy", "12x", [*JSON, ten], [[*JSON, one]])
     short, long = long_policy(jats, 300), long_policy(jats, 3000)
@@ -210,6 +211,24 @@ def _suggestion_rows(corpus: Path, scratch: Path) -> Iterator[Row]:
         check = [*CHECK, "--allow-path", corpus, policy]
         concise = [*check, "--format", "concise"]
         yield Row(f"terminal report, {name}", "`--format concise`", "2x", check, [concise])
+
+
+def _compare_rows(jats: Path, scratch: Path) -> Iterator[Row]:
+    command = [CHECK[0], "compare", "--no-cache", "--format", "json"]
+    roles = [jats / "proofreader.xac.yaml", jats / "production.xac.yaml"]
+    checks = [[*JSON, roles[1]]]
+    yield Row("`compare` of two JATS roles", "`check` of one", "2.5x", [*command, *roles], checks)
+    edited = Path(shutil.copytree(jats, scratch / "edited", ignore=shutil.ignore_patterns("many")))
+    git = ["git", "-C", str(edited), "-c", "user.name=-", "-c", "user.email=-"]
+    subprocess.run([*git, "add", "."], check=True)
+    subprocess.run([*git, "commit", "-qm", "base"], check=True)
+    schema = edited / Path(JATS).name
+    addition = '<!ENTITY % subsup.class "sub | sup | stamp"><!ELEMENT stamp (#PCDATA | bold)*>'
+    schema.write_text(addition + schema.read_text("utf-8"), "utf-8")
+    for name in ("production.xac.yaml", "paths.yaml"):
+        since = [*command, "--base", "HEAD", edited / name]
+        work = f"`compare --base` of {name.partition('.')[0]}, JATS with a new element"
+        yield Row(work, "`check` of it", "2.5x", since, [[*JSON, edited / name]])
 
 
 def _xsd_rows(corpus: Path, scratch: Path) -> Iterator[Row]:

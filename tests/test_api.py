@@ -37,7 +37,7 @@ def test_errors():
 
 
 def test_the_public_names():
-    functions = {"check", "enforce", "explain", "graph", "normalize", "repair"}
+    functions = {"check", "compare", "enforce", "explain", "graph", "normalize", "repair"}
     assert set(xaclint.__all__) == {"InputError", "UsageError", "__version__", *functions}
 
 

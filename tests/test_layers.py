@@ -22,6 +22,7 @@ LAYERS = [
     "analysis",
     "attack",
     "change",
+    "difference",
     "repair",
     "patch",
     "project",

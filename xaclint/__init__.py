@@ -4,7 +4,7 @@
 attribute, so its modules are reached with `from xaclint.repair... import`.
 """
 
-from xaclint.api import check, enforce, explain, graph, normalize, repair
+from xaclint.api import check, compare, enforce, explain, graph, normalize, repair
 from xaclint.files.diagnostics import InputError, UsageError
 from xaclint.version import __version__
 
@@ -13,6 +13,7 @@ __all__ = [
     "UsageError",
     "__version__",
     "check",
+    "compare",
     "enforce",
     "explain",
     "graph",

@@ -3,16 +3,23 @@
 They import the engine when called, so that importing the package costs almost nothing.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xaclint.files.diagnostics import UsageError
 from xaclint.repair.options import STRATEGIES, Options, Strategy
-from xaclint.report.json_types import CheckReport, EnforceReport, ExplainReport, RepairReport
+from xaclint.report.json_types import (
+    CheckReport,
+    CompareReport,
+    EnforceReport,
+    ExplainReport,
+    RepairReport,
+)
 
 if TYPE_CHECKING:
+    from xaclint.files.filesystem import FileSystem
     from xaclint.project.graphs import DiGraph
     from xaclint.project.workspace import Workspace
 
@@ -116,6 +123,31 @@ def enforce(
     return enforce_data(enforce_on_files(workspace, accepted, Path(old), Path(new)))
 
 
+def compare(
+    *paths: StrPath,
+    base: str | None = None,
+    catalogs: Paths = (),
+    allow_paths: Paths = (),
+    cache: bool = True,
+) -> CompareReport:
+    """What is gained and lost from an old policy to a new one, or since the commit `base`.
+
+    With `base`, the paths are policies, schemas and folders. A policy that has errors is left out,
+    and they are the result's diagnostics.
+    """
+    from xaclint.project import comparing
+    from xaclint.project.workspace import Workspace
+    from xaclint.report.comparison import compare_data
+
+    folder = Path.cwd()
+    listed = _listed(catalogs), _listed(allow_paths)
+
+    def opener(named: Sequence[Path], files: "FileSystem") -> Workspace:
+        return Workspace(named, *listed, working_folder=folder, use_cache=cache, files=files)
+
+    return compare_data(comparing.compare(_listed(paths), base, folder, opener))
+
+
 def graph(
     policy: StrPath,
     element: str | None = None,
@@ -141,6 +173,10 @@ def normalize(
     return print_dtd(_workspace(schema, catalogs, allow_paths, cache).grammar().schema)
 
 
+def _listed(given: Paths) -> list[Path]:
+    return [Path(given)] if isinstance(given, str | PathLike) else [*map(Path, given)]
+
+
 def _workspace(
     paths: Paths,
     catalogs: Paths,
@@ -154,15 +190,12 @@ def _workspace(
     from xaclint.project.choosing import chosen_files
     from xaclint.project.workspace import Workspace
 
-    def listed(given: Paths) -> list[Path]:
-        return [Path(given)] if isinstance(given, str | PathLike) else [*map(Path, given)]
-
-    named, folder = listed(paths), Path.cwd()
+    named, folder = _listed(paths), Path.cwd()
     files = chosen_files(named, folder, staged=staged, tracked=tracked, revision=revision)
     return Workspace(
         named,
-        listed(catalogs),
-        listed(allowed),
+        _listed(catalogs),
+        _listed(allowed),
         working_folder=folder,
         use_cache=cache,
         files=files,

@@ -128,6 +128,16 @@ def _enforce(command: argparse.ArgumentParser) -> None:
     _reports(command, ENFORCE_FORMATS)
 
 
+def _compare(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    text = "the old policy and the new; or, with --base, policies, schemas or folders"
+    add("paths", nargs="*", type=Path, metavar="PATH", help=text)
+    add("--base", metavar="REV", help="compare each policy, and its schema, with this commit's")
+    formats = ("terminal", "json", "markdown")
+    _format(command, *formats)
+    _reports(command, formats)
+
+
 def _explain(command: argparse.ArgumentParser) -> None:
     _policy(command)
     text = "insert B in A, delete B in A, replace B with C in A, edit A, or set x in A"
@@ -186,6 +196,7 @@ _COMMANDS = (
     ("check", "report the leaks in policies", "policies/ --report sarif=xaclint.sarif", _check),
     ("repair", "print a patch that closes the leaks", "| git apply", _repair),
     ("enforce", "hold a change to a policy", "--as release-bot --base origin/main", _enforce),
+    ("compare", "say what a change to a policy or schema grants", "--base origin/main", _compare),
     ("explain", "show an attack on real documents", 'author.xac.yaml "edit title"', _explain),
     ("ops", "list each operation and whether it can be done", "author.xac.yaml --in paper", _ops),
     ("complete", "print the least-privilege total policy", "author.xac.yaml", _policy),

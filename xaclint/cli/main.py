@@ -51,6 +51,8 @@ def _command(name: str) -> Callable[[Namespace], bool]:
             from xaclint.cli.repair import repair as command
         case "enforce":
             from xaclint.cli.enforce import enforce as command
+        case "compare":
+            from xaclint.cli.compare import compare as command
         case "explain":
             from xaclint.cli.explain import explain as command
         case _:

@@ -9,35 +9,38 @@ from xaclint.operations.budget import Budget
 from xaclint.operations.names import Context, Key, Place
 from xaclint.operations.type_graph import ElementType, TypeGraph
 
+Own = TypeVar("Own", bound=Hashable)
+"""An element's state."""
 Down = TypeVar("Down", bound=Hashable)
+"""What an element passes down."""
 
 
-class Descent(Protocol[Down]):
+class Descent(Protocol[Own, Down]):
     """A nondeterministic automaton that reads a document from its root down."""
 
     @property
     def start(self) -> Down:
         """What the document passes on to its root."""
 
-    def states(self, passed: Down, element_type: ElementType) -> Iterable[Down]:
+    def states(self, passed: Down, element_type: ElementType) -> Iterable[Own]:
         """The distinct states that an element of this type can have under such a parent."""
 
-    def passed_on(self, state: Down) -> Down:
+    def passed_on(self, state: Own) -> Down:
         """The part of an element's state that its children's states depend on."""
 
-    def context(self, state: Down) -> Context: ...
+    def context(self, state: Own) -> Context: ...
 
 
-class Unfolding(Generic[Down]):
+class Unfolding(Generic[Own, Down]):
     """The reachable pairs of a type and a state. Raises `BudgetSpentError` past the limit."""
 
-    def __init__(self, base: TypeGraph, descent: Descent[Down], tops: Sequence[Key] = ()):
+    def __init__(self, base: TypeGraph, descent: Descent[Own, Down], tops: Sequence[Key] = ()):
         """Starts from the roots, unless other `tops` are given."""
-        self.states: dict[Key, Down] = {}
+        self.states: dict[Key, Own] = {}
         self._base = base
         self._descent = descent
         self._budget = Budget(limits.PLACED_TYPES, f"{limits.PLACED_TYPES:,} places")
-        self._numbers: dict[Down, int] = {}
+        self._numbers: dict[Own, int] = {}
         self._found: list[tuple[Key, ElementType]] = []
         self._variants: dict[Down, _Variants] = {}
         self._children: dict[tuple[Down, int], tuple[Key, ...]] = {}

@@ -72,7 +72,7 @@ class Labels:
         """
         tested = self.tested(element)
         others = _one_for_each_label(tested, varied)
-        _check_count(len(others) * prod(len(tested[index].choices) for index in varied))
+        check_count(len(others) * prod(len(tested[index].choices) for index in varied))
         settings: list[Setting] = []
         for other in others:
             options: list[Iterable[Choice]] = [[choice] for choice in other]
@@ -96,11 +96,11 @@ def _one_for_each_label(
             for choice in each.choices:
                 longer.setdefault(label | choice.holds, (*setting, choice))
         found = longer
-        _check_count(len(found))
+        check_count(len(found))
     return found.values()
 
 
-def _check_count(settings: int) -> None:
+def check_count(settings: int) -> None:
     if settings > limits.ELEMENT_SETTINGS:
         limit = f"{limits.ELEMENT_SETTINGS:,} combinations of tested attributes on one element"
         raise BudgetSpentError(limit)

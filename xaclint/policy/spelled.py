@@ -13,14 +13,20 @@ def grammar_for(policy: Policy, grammar: Grammar) -> Grammar:
     if grammar.schema.openings is None:
         return grammar
     from xaclint.policy.mentions import KnownNames, mentions_in
-    from xaclint.schema.stand_ins import MOST_STAND_INS, TooManyStandInsError
 
     mentions = list(mentions_in(policy))
     known = list(filter(KnownNames(grammar.schema, mentions).is_known, mentions))
     elements = frozenset(each.name for each in known if not each.is_attribute)
     attributes = frozenset(each.name for each in known if each.is_attribute)
+    return specialised(grammar, Spelled(elements, attributes), policy)
+
+
+def specialised(grammar: Grammar, spelled: Spelled, policy: Policy) -> Grammar:
+    """Raises `InputError`, at the policy."""
+    from xaclint.schema.stand_ins import MOST_STAND_INS, TooManyStandInsError
+
     try:
-        return grammar.specialised(Spelled(elements, attributes))
+        return grammar.specialised(spelled)
     except TooManyStandInsError:
         message = f"the policy's globs overlap in more ways than the limit of {MOST_STAND_INS}"
         notes = (

@@ -55,7 +55,7 @@ def discover(
             files = scanned[path] = _scan(workspace, path, faults)
             policy_paths += files.policies
             others.update((each, False) for each in files.schemas if each not in others)
-        elif _is_named_policy(workspace, path):
+        elif is_named_policy(workspace, path):
             policy_paths.append(path)
         else:
             others[path] = True
@@ -125,7 +125,7 @@ def _scan(workspace: Workspace, folder: Path, faults: list[Diagnostic]) -> _File
     return files
 
 
-def _is_named_policy(workspace: Workspace, path: Path) -> bool:
+def is_named_policy(workspace: Workspace, path: Path) -> bool:
     name = path.name.lower()
     if name.endswith(POLICY_ENDINGS):
         return True

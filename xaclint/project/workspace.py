@@ -103,7 +103,11 @@ class Workspace:
         return self.only_policy().require()
 
     def only_policy(self) -> OpenPolicy:
-        return self.policy(self._only_file("policy"))
+        (path,) = self.paths
+        return self.named_policy(path)
+
+    def named_policy(self, path: Path) -> OpenPolicy:
+        return self.policy(self._file_of_kind(path, "policy"))
 
     def grammar(self, identifier: str | None = None) -> Grammar:
         """Of the one schema that the user named: by its path, or by an identifier for catalogs."""
@@ -112,13 +116,13 @@ class Workspace:
             at = self.access(folder).unread(folder).span()
             schema = self._schema(folder / "-", identifier, at, [])
         else:
-            schema = self.schema(self._only_file("schema"))
+            (path,) = self.paths
+            schema = self.schema(self._file_of_kind(path, "schema"))
         if schema.grammar is None:
             raise InputError(*schema.diagnostics)
         return schema.grammar
 
-    def _only_file(self, kind: str) -> Path:
-        (path,) = self.paths
+    def _file_of_kind(self, path: Path, kind: str) -> Path:
         wrong = (".dtd", ".xsd") if kind == "policy" else (".yaml", ".yml")
         if self.files.is_folder(path) or path.suffix.lower() in wrong:
             raise UsageError(f"`{self.name_of(path)}` is not a {kind} file")

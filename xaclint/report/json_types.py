@@ -119,3 +119,29 @@ class EnforceReport(TypedDict):
     diagnostics: list[DiagnosticData]
     documents: list[DocumentData]
     other_files: list[OtherFileData]
+
+
+class ExampleData(TypedDict):
+    operation: str
+    at: str
+    gained: bool
+    location: LocationData
+    in_old: bool
+    cause: str
+    message: str
+    operations: int
+    doubt: bool
+
+
+class ComparedData(TypedDict):
+    path: str
+    verdict: str
+    gained: int
+    lost: int
+    examples: list[ExampleData]
+
+
+class CompareReport(TypedDict):
+    version: int
+    policies: list[ComparedData]
+    diagnostics: list[DiagnosticData]

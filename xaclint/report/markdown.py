@@ -25,7 +25,7 @@ _MOST_ATTACKS = 50
 
 def render(run: Run, screen: Screen) -> str:
     """Repairs are set aside first, so that if something must be cut, it is a later finding."""
-    head = "\n\n".join(["## xaclint", *map(_prose, closing(run))])
+    head = "\n\n".join(["## xaclint", *map(prose, closing(run))])
     repairs = _fitting((text for c in run.checked if (text := _policy(c))), _MOST_BYTES // 2)
     sections = (_finding(f, attack=n < _MOST_ATTACKS) for n, f in enumerate(run.findings))
     room = _MOST_BYTES - sum(len(text.encode()) for text in (head, *repairs))
@@ -33,7 +33,7 @@ def render(run: Run, screen: Screen) -> str:
 
 
 def render_enforcement(sentences: Iterable[str], diagnostics: Iterable[Diagnostic]) -> str:
-    head = _fitting(map(_prose, sentences), _MOST_BYTES // 4, "enforce")
+    head = _fitting(map(prose, sentences), _MOST_BYTES // 4, "enforce")
     sections = ("\n\n".join(_diagnostic(each)) for each in diagnostics)
     body = _fitting(sections, _MOST_BYTES * 3 // 4, "enforce")
     return "\n\n".join(["## xaclint enforce", *head, *body]) + "\n"
@@ -53,13 +53,13 @@ def _fitting(sections: Iterator[str], room: int, command: str = "check") -> list
 
 
 def _diagnostic(diagnostic: Diagnostic) -> list[str]:
-    place = _escape(str(diagnostic.span.location))
+    place = escape(str(diagnostic.span.location))
     parts = [
         f"### {diagnostic.severity}: `{diagnostic.code}` at {place}",
-        _prose(diagnostic.message),
+        prose(diagnostic.message),
     ]
-    items = [f"{_prose(r.message)} ({_escape(str(r.span.location))})" for r in diagnostic.related]
-    items += map(_prose, diagnostic.notes)
+    items = [f"{prose(r.message)} ({escape(str(r.span.location))})" for r in diagnostic.related]
+    items += map(prose, diagnostic.notes)
     if items:
         parts.append("\n".join(f"- {item}" for item in items))
     return parts
@@ -82,7 +82,7 @@ def _attack(checked: Checked, bypass: Bypass) -> list[str]:
     try:
         attack = build_attack(checked.analysis, denied, route)
     except InputError as fault:
-        return [_prose(f"No example: {fault.diagnostics[0].message}.")]
+        return [prose(f"No example: {fault.diagnostics[0].message}.")]
     rows = []
     for number, (step, before, after) in enumerate(attack.moves, 1):
         role = as_role(checked, step.step)
@@ -96,7 +96,7 @@ def _policy(checked: Checked) -> str:
     sentences = [*policy_sentences(checked), *repair_sentences(checked)]
     if not sentences:
         return ""
-    parts = [f"### {_escape(checked.source.name)}", *map(_prose, sentences)]
+    parts = [f"### {escape(checked.source.name)}", *map(prose, sentences)]
     if checked.suggestion:
         diff = display_diff(checked.suggestion.patch, patched_path(checked.source))
         parts.append(_block("diff", diff))
@@ -112,13 +112,13 @@ def _block(language: str, text: str) -> str:
     return f"{fence}{language}\n{text}\n{fence}"
 
 
-def _prose(text: str) -> str:
+def prose(text: str) -> str:
     """Keeps the backticks around plain names, and escapes all the rest."""
     parts = re.split(r"(?<!`)(`[\w .:/*-]+`)(?!`)", text)
-    return "".join(part if n % 2 else _escape(part) for n, part in enumerate(parts))
+    return "".join(part if n % 2 else escape(part) for n, part in enumerate(parts))
 
 
-def _escape(text: str) -> str:
+def escape(text: str) -> str:
     """Entities also stop what GitHub would turn into links, mentions and emoji."""
     markup = r"[\\`*_\[\]<>&|~#$@!]|:(?=[^\s\d])|(?<=www)\.|^[-+=]"
     return re.sub(markup, lambda found: f"&#{ord(found[0])};", visible(text))

@@ -33,12 +33,12 @@ def other_values(attribute: Attribute, excluded: Collection[str]) -> list[str]:
     Where values may exist and none is found, the answer is a placeholder, which may be invalid.
     """
     domain, membership = attribute.domain, Membership()
-    every = _every_text(domain, membership)
-    guesses = _guesses(domain, len(excluded) + _GUESSES, membership) if every is None else every
+    every = every_text(domain, membership)
+    likely = guesses(domain, len(excluded) + _GUESSES, membership) if every is None else every
     found: list[str] = []
     seen = set(excluded)
     is_complete = every is not None
-    for text in chain(attribute.values.samples, guesses):
+    for text in chain(attribute.values.samples, likely):
         if membership.steps > _MATCHING_STEPS:
             is_complete = False
             break
@@ -72,7 +72,7 @@ def _may_have(domain: Domain, value: str, membership: Membership) -> bool:
     return False
 
 
-def _every_text(domain: Domain, membership: Membership) -> list[str] | None:
+def every_text(domain: Domain, membership: Membership) -> list[str] | None:
     """Texts among which is every valid one, white space aside. None if there may be too many."""
     texts: list[str] = []
     for member in members(domain):
@@ -100,7 +100,7 @@ def _every_text_of_member(member: Domain, membership: Membership) -> list[str] |
     return None
 
 
-def _guesses(domain: Domain, most: int, membership: Membership) -> Iterator[str]:
+def guesses(domain: Domain, most: int, membership: Membership) -> Iterator[str]:
     """Likely texts: first those of different values, and then other spellings of these."""
     for member in members(domain):
         yield from _likely(member, most, membership)
@@ -114,7 +114,7 @@ def _likely(member: Domain, most: int, membership: Membership) -> Iterator[str]:
         yield from member.enumerations[0]
         return
     if member.item is not None:
-        items = list(islice(_guesses(member.item, most, membership), most))
+        items = list(islice(guesses(member.item, most, membership), most))
         for length in _lengths(member, most):
             yield from (" ".join([item] * length) for item in items[: most // length + 1])
         return

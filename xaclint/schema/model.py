@@ -107,6 +107,8 @@ class Text(NamedTuple):
     values: Values = Values()
     tolerated: bool = False
     """Whether only xmlschema accepts text here. White space between children is then no text."""
+    domain: Domain = Domain()
+    """Only for comparing two schemas."""
 
 
 class Element(NamedTuple):

@@ -139,7 +139,9 @@ def _add_child(draft, key):
     rng, types = draft.rng, draft.schema.types
     element = types[key]
     present = set(map(name_of, names_in(element.model)))
-    child = rng.choice([each for each in ("ac", "ac", *types) if name_of(each) not in present] or [0])
+    child = rng.choice(
+        [each for each in ("ac", "ac", *types) if name_of(each) not in present] or [0]
+    )
     if not child:
         return
     if child not in types:

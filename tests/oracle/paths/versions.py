@@ -2,8 +2,8 @@
 
 Documents are taken as they are written, since two schemas may give them different defaults. A step
 is its element's lineage, the names beside the child that changes, and all that goes and comes. What
-merely stands by does not make it another step: an ancestor's attribute, or a sibling's content, or
-a sibling that the other schema does not have in that parent.
+merely stands by does not make it another step: a sibling's content, a sibling that the other schema
+does not have in that parent, or an attribute that the other policy does not test.
 """
 
 import re
@@ -11,8 +11,10 @@ from functools import cache
 
 from tests.oracle.dtd import child_model, enumeration, names_in
 from tests.oracle.paths.model import document_space
+from tests.oracle.paths.policy import Policy
 from tests.oracle.paths.schema import name_of
-from tests.oracle.paths.xpath import Tag, element_at
+from tests.oracle.paths.xpath import NAME, Tag, attribute_tests, element_at
+from tests.oracle.reader import glob_matches
 
 BUDGET = 30
 
@@ -27,6 +29,13 @@ class Version:
         self.element = cache(self._element)
         self.guarded = cache(self._guarded)
         self.is_valid = cache(self._is_valid)
+        self.is_foreseen = cache(self._is_foreseen)
+        self.tested = [
+            (name, attribute)
+            for path in policy.paths()
+            for name, tests in re.findall(rf"({NAME})(\[[^/]*\])", path)
+            for attribute, _ in attribute_tests(tests)
+        ]
         self.status = cache(lambda step, lineage: policy.status(step, self.element(lineage)))
 
     def _key(self, lineage):
@@ -39,6 +48,19 @@ class Version:
 
     def _child_keys(self, key):
         return names_in(child_model(self.schema.types, key))
+
+    def _is_foreseen(self, lineage):
+        """Whether the schema has these names in a row, and the values that the policy tests."""
+        key = self.key(lineage)
+        if key is None or not (len(lineage) == 1 or self.is_foreseen(lineage[:-1])):
+            return False
+        globs = [glob for name, glob in self.tested if glob_matches(name, lineage[-1].name)]
+        written = dict(lineage[-1].attributes)
+        return all(
+            self._admits_value(key, name, written.get(name))
+            for name in {*written, *self._values(lineage)}
+            if any(glob_matches(glob, name) for glob in globs)
+        )
 
     def _values(self, lineage):
         """The last element's attributes, after defaulting."""
@@ -92,7 +114,9 @@ class Version:
     def permitted(self, move):
         """The sources and the targets between which the move is a permitted step."""
         key = self.key(move.lineage)
-        if key is None or self.status(move.operation, move.lineage) != "allow":
+        if not self.is_foreseen(move.lineage):
+            return set(), set()
+        if self.status(move.operation, move.lineage) != "allow":
             return set(), set()
         verb = move.operation.split()[0]
         if verb == "edit":
@@ -112,9 +136,9 @@ class Version:
         for number, node in subtrees.items():
             if not self._admits_list(key, [*head, *([node.name] if node else []), *tail]):
                 break
-            if node is None:
-                passing.add(number)
-            elif self.is_valid(move.lineage, node) and not self.guarded(kind, move.lineage, node):
+            if node is None or (
+                self.is_valid(move.lineage, node) and not self.guarded(kind, move.lineage, node)
+            ):
                 passing.add(number)
         return passing
 
@@ -151,10 +175,22 @@ def written_space(version, other, budget=BUDGET):
     for key, element in version.schema.types.items():
         types[key] = element._replace(attributes=tuple(map(_without_default, element.attributes)))
     schema = version.schema._replace(types=types)
-    return document_space(schema, version.policy, other.policy, budget=budget)
+    # Spaces vary fully just the attributes that a policy tests, so one tests those that differ.
+    differing = _declared(version.schema) ^ _declared(other.schema)
+    rules = [{"all": f"*[@{attribute.name}='u']"} for _, attribute in differing]
+    testing = Policy(rules, [], "unset", [])
+    return document_space(schema, version.policy, other.policy, testing, budget=budget)
+
+
+def _declared(schema):
+    return {(key, each) for key, element in schema.types.items() for each in element.attributes}
 
 
 def _without_default(attribute):
+    """The default goes last among the values, since writing it out is no change."""
+    if values := enumeration(attribute):
+        values.sort(key=lambda value: value == attribute.default)
+        attribute = attribute._replace(type=f"({'|'.join(values)})")
     mode = attribute.mode or "#IMPLIED"
     return attribute._replace(mode=mode, default=None)
 

@@ -89,7 +89,7 @@ def decode(data: dict[str, Any], sources: tuple[Source, ...]) -> Schema:
         return Element(**fields)._replace(
             span=span(fields["span"]),
             attributes=tuple(attributes[number] for number in fields["attributes"]),
-            text=text and Text(text[0], text[1], _values(*text[2]), text[3]),
+            text=text and _text(*text),
             inexact=tuple(fields["inexact"]),
             switches=tuple(fields["switches"]),
             inherited_switches=tuple(fields["inherited_switches"]),
@@ -131,6 +131,10 @@ def decode(data: dict[str, Any], sources: tuple[Source, ...]) -> Schema:
             for referrer, location, target in data["references"]
         ),
     )
+
+
+def _text(editable: bool, required: bool, values: Any, tolerated: bool, domain: Any) -> Text:
+    return Text(editable, required, _values(*values), tolerated, _domain(_frozen(domain)))
 
 
 def _values(samples: list[str], kind: Any) -> Values:

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from xaclint.schema.model import ValueKind, Values
+from xaclint.schema.model import Domain, ValueKind, Values
 from xaclint.schema.xsd.candidates import Facets, guesses
 from xaclint.schema.xsd.derivation import Component
+from xaclint.schema.xsd.facets import domain_of
 
 _KINDS: dict[str, ValueKind] = {
     "ID": "id",
@@ -30,6 +31,7 @@ class ValueSpace(NamedTuple):
     holds_empty: bool
     declared: str
     """The nearest DTD type."""
+    domain: Domain
 
 
 class ValueSpaces:
@@ -56,7 +58,8 @@ class ValueSpaces:
         elif all(_value(simple, name) is not _INVALID for name in ("n", "Any-name_12.of-length")):
             samples = ()
         holds_empty = _value(simple, "") is not _INVALID
-        return ValueSpace(Values(samples, kind), single, holds_empty, _dtd_type(facets))
+        values = Values(samples, kind)
+        return ValueSpace(values, single, holds_empty, _dtd_type(facets), domain_of(simple))
 
     def _sample(self, simple: Component) -> tuple[str, ...]:
         if id(simple) not in self._samples:

@@ -8,7 +8,7 @@ from xmlschema.validators import XsdAnyElement, XsdAttribute, XsdGroup
 from xaclint.files import advice
 from xaclint.files.diagnostics import InputError, error
 from xaclint.files.source import Span
-from xaclint.schema.model import Attribute, Element, Text, Values, Wildcard
+from xaclint.schema.model import Attribute, Domain, Element, Text, Values, Wildcard
 from xaclint.schema.normal import EMPTY, Particle
 from xaclint.schema.stand_ins import FOREIGN_ELEMENT
 from xaclint.schema.xsd import particles
@@ -264,12 +264,13 @@ class Declarations:
         if _has_children(kind) and not any(each.mixed for each in extended(kind)):
             return Text(tolerated=True) if _holds_one_wildcard(kind) else None
         if fixed is not None:
-            return Text(editable=False, values=Values((fixed,)))
+            only = Domain(enumerations=((fixed,),))
+            return Text(editable=False, values=Values((fixed,)), domain=only)
         if _has_children(kind):
             return Text()
         space = self._spaces.of(kind.content if kind.is_complex() else kind)
         required = not space.holds_empty and default is None
-        return Text(not space.single, required, space.values)
+        return Text(not space.single, required, space.values, domain=space.domain)
 
 
 def _has_children(kind: Component) -> bool:

@@ -1,0 +1,115 @@
+"""Gathers the operations that are gained, by their causes."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+from xaclint.difference.causes import Cause, CauseList, CauseNumber, Causes
+from xaclint.operations.bits import EMPTY, count, members
+from xaclint.operations.names import ElementName, Key
+from xaclint.operations.operation import Operation, Step
+from xaclint.operations.table import OperationMask
+from xaclint.operations.type_graph import ElementType
+from xaclint.policy.paths import ElementPath
+
+ByName = dict[ElementName, OperationMask]
+
+
+class Group(NamedTuple):
+    """The operations that have a further step for one cause."""
+
+    cause: Cause
+    elements: tuple[str, ...]
+    """All those of which the cause holds, starting with its own."""
+    size: int
+    example: Step
+    at: ElementPath
+    is_inside: bool
+    """Whether the example's operation is as it was, but for what it brings in or takes away."""
+
+
+class Gains(NamedTuple):
+    groups: list[Group]
+    """The largest first, and doubts last. An operation may be in several."""
+    operations: Mapping[ElementName, OperationMask]
+    """In the numbers of the new schema's tables."""
+
+    @property
+    def size(self) -> int:
+        return sum(map(count, self.operations.values()))
+
+
+class _Sighting(NamedTuple):
+    remoteness: int
+    order: int
+    element_type: ElementType
+    mask: OperationMask
+
+
+HERE, BELOW, IN_CHILD, DEEP_IN_CHILD = range(4)
+"""Where a step lies from its cause, or the cause from the step. The nearest is the example."""
+
+
+class Tally:
+    def __init__(self, causes: CauseList):
+        self._causes = causes
+        self._operations: dict[Causes, ByName] = {}
+        self._sightings: dict[Causes, _Sighting] = {}
+        self._added = 0
+
+    def add(
+        self, causes: Causes, element_type: ElementType, mask: OperationMask, remoteness: int = HERE
+    ) -> None:
+        """Among equally remote steps, the first to be added is the example."""
+        if not mask:
+            return
+        assert causes, "a step that is gained has a cause"
+        _include(self._operations.setdefault(causes, {}), element_type.name, mask)
+        self._added += 1
+        if causes not in self._sightings or remoteness < self._sightings[causes].remoteness:
+            self._sightings[causes] = _Sighting(remoteness, self._added, element_type, mask)
+
+    def gains(self, path_to: Callable[[Key], ElementPath]) -> Gains:
+        sets: dict[CauseNumber, list[Causes]] = {}
+        for causes in self._operations:
+            for number in members(causes):
+                sets.setdefault(number, []).append(causes)
+        groups = [self._group(number, own, path_to) for number, own in sets.items()]
+        groups.sort(key=_prominence)
+        return Gains(groups, self._united(self._operations))
+
+    def _group(
+        self, number: CauseNumber, sets: list[Causes], path_to: Callable[[Key], ElementPath]
+    ) -> Group:
+        sighting = min(map(self._sightings.__getitem__, sets), key=lambda each: each[:2])
+        element_type = sighting.element_type
+        operation = element_type.table.first(sighting.mask)
+        at = path_to(element_type.key)
+        alike = self._causes.alike[number]
+        cause = _nearest(alike, operation, at)
+        elements = (cause.element, *sorted(alike.keys() - {cause.element}))
+        size = sum(map(count, self._united(sets).values()))
+        step = Step(operation, element_type.place)
+        return Group(cause, elements, size, step, at, sighting.remoteness >= IN_CHILD)
+
+    def _united(self, sets: Iterable[Causes]) -> ByName:
+        united: ByName = {}
+        for causes in sets:
+            for name, mask in self._operations[causes].items():
+                _include(united, name, mask)
+        return united
+
+
+def _include(operations: ByName, name: ElementName, mask: OperationMask) -> None:
+    known = operations.get(name, EMPTY)
+    operations[name] = known | mask if known else mask
+
+
+def _nearest(alike: Mapping[str, Cause], operation: Operation, at: ElementPath) -> Cause:
+    """The cause that is about an element of the example, if one is."""
+    names = [step.name for step in reversed(at.steps)] + [operation.replacement, operation.name]
+    return alike[next(filter(alike.__contains__, names), min(alike))]
+
+
+def _prominence(group: Group) -> tuple[object, ...]:
+    cause = group.cause
+    return cause.is_doubt, -group.size, cause.span.location, cause.kind, cause.name, cause.detail

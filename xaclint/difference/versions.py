@@ -1,0 +1,102 @@
+"""Compares two policies, each with its own schema, in both directions."""
+
+from typing import NamedTuple
+
+from xaclint.difference.causes import Cause
+from xaclint.difference.doubts import constraint_doubts, stand_in_doubts
+from xaclint.difference.gains import gains
+from xaclint.difference.tally import Gains
+from xaclint.operations.grammar import Grammar
+from xaclint.policy.matching import patterns
+from xaclint.policy.permissions import Permissions
+from xaclint.policy.spelled import specialised
+from xaclint.schema.model import Schema, Spelled
+
+
+class Version(NamedTuple):
+    permissions: Permissions
+    grammar: Grammar
+    """The schema's own, before any policy's names went into its undeclared content."""
+
+
+class Difference(NamedTuple):
+    old: Permissions
+    new: Permissions
+    """Both with the same names for undeclared content."""
+    gained: Gains
+    lost: Gains
+
+
+def difference(old: Version, new: Version) -> Difference:
+    """Raises `InputError` or `BudgetSpentError` if the two together spell too much."""
+    spelled = _spelled(old.permissions) | _spelled(new.permissions)
+    spelled |= _declared_differently(old.grammar.schema, new.grammar.schema)
+    before, after = _with_names(old, spelled), _with_names(new, spelled)
+    doubts: list[Cause] = []
+    for own, widened in ((old.permissions, before), (new.permissions, after)):
+        if _spelled(own) != _spelled(widened):
+            doubts += stand_in_doubts(own.policy)
+    schemas = new.grammar.schema, old.grammar.schema
+    return Difference(
+        before,
+        after,
+        gains(after, before, [*doubts, *constraint_doubts(*schemas)]),
+        gains(before, after, [*doubts, *constraint_doubts(*reversed(schemas))]),
+    )
+
+
+def granting_nothing(version: Version) -> Version:
+    """What stands in for a policy at a time when it did not exist."""
+    permissions = version.permissions
+    policy = permissions.policy._replace(default=None, allow=(), deny=(), never=())
+    empty = Permissions(policy, permissions.grammar, permissions.places.base)
+    return version._replace(permissions=empty)
+
+
+def _spelled(permissions: Permissions) -> Spelled:
+    openings = permissions.grammar.schema.openings
+    return openings.spelled if openings else Spelled()
+
+
+def _declared_differently(one: Schema, other: Schema) -> Spelled:
+    """Names that one schema declares where the other may leave them to a stand-in.
+
+    Once spelled, they stand for themselves in both, so that a stand-in is the same names in each.
+    """
+    if one is other or not (one.openings or other.openings):
+        return Spelled()
+    children = _children(one) ^ _children(other)
+    attributes = _attributes(one) ^ _attributes(other)
+    return Spelled(
+        frozenset(name for _, name in children), frozenset(name for _, name in attributes)
+    )
+
+
+def _children(schema: Schema) -> set[tuple[str, str]]:
+    """Each declared name after the key of each parent, and a global one after "" too."""
+    declared = {key: each for key, each in schema.elements.items() if not each.admitted}
+    found = {("", each.name) for each in declared.values() if each.top_level}
+    for key, production in schema.productions.items():
+        parent = schema.origins.get(key, key)
+        if parent in declared:
+            found.update((parent, declared[p].name) for p in declared.keys() & production.parts)
+    return found
+
+
+def _attributes(schema: Schema) -> set[tuple[str, str]]:
+    found: set[tuple[str, str]] = set()
+    for key, element in schema.elements.items():
+        found.update((key, each.name) for each in element.attributes if not each.undeclared)
+    return found
+
+
+def _with_names(version: Version, spelled: Spelled) -> Permissions:
+    """The same policy, on a grammar whose undeclared content tells all these names apart."""
+    policy = version.permissions.policy
+    grammar = version.grammar
+    if version.permissions.grammar.has_top:
+        grammar = grammar.with_top
+    grammar = specialised(grammar, spelled, policy)
+    if grammar is version.permissions.grammar:
+        return version.permissions
+    return Permissions(policy, grammar, grammar.graph(patterns(policy.roots)))
