@@ -97,3 +97,14 @@ def test_past_a_limit_everything_is_in_doubt(monkeypatch):
     monkeypatch.setattr(limits, "PLACED_TYPES", 3)
     policy = rules("allow: [{edit: p}]", "allow: [{edit: p}]")
     assert causes(policy) == ["+1 limit?: edit p", "-1 limit?: edit p"]
+
+
+def test_creating_a_file_is_gained_only_by_spelling_it():
+    creating = OPEN + "allow: [{insert: r, in: /}]\n"
+    policy = rules(OPEN, creating)
+    assert causes(policy) == ["+1 allow: insert r in /"]
+    assert policy["examples"][0]["at"] == "/"
+    assert causes(rules(creating, OPEN)) == ["-1 allow: insert r in /"]
+    assert causes(rules(creating + "never: [{add: /r/front}]", creating)) == [
+        "+1 guard: insert r in /"
+    ]

@@ -13,12 +13,14 @@ from xaclint.difference.particles import wildcards_in
 from xaclint.difference.tags import Reading, Tags, Written
 from xaclint.difference.values import excess
 from xaclint.operations.bits import EMPTY
-from xaclint.operations.names import Context, Key
+from xaclint.operations.names import TOP, Context, Key
 from xaclint.operations.type_graph import ElementType
 from xaclint.operations.unfolding import Unfolding
 from xaclint.policy.facts import DOCUMENT, Facts
 from xaclint.policy.paths import Comparison, ElementPath, PathStep, Test
 from xaclint.policy.places import Places
+
+_DOCUMENT_PATH = (PathStep("", direct=True),)
 
 
 class Standing(NamedTuple):
@@ -179,7 +181,7 @@ class Alignment:
         line = [self.standings[each] for each in self.graph.line_from_root(key)]
         steps = [self._step(self.start, line[0])]
         steps += [self._step(self.passed_on(parent), own) for parent, own in pairwise(line)]
-        return ElementPath(tuple(steps))
+        return ElementPath(tuple(step for step in steps if step.name != TOP) or _DOCUMENT_PATH)
 
     def _step(self, passed: Passed, standing: Standing) -> PathStep:
         element_type = self.new.base.types[standing.key]

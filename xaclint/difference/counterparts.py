@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from xaclint.difference.causes import Cause, Kind
+from xaclint.difference.causes import Cause
 from xaclint.difference.particles import particle_of
-from xaclint.operations.names import Key
+from xaclint.operations.names import TOP, Key
 from xaclint.operations.positional import declaration_of
 from xaclint.operations.type_graph import ElementType, TypeGraph
 from xaclint.schema.model import Element, Wildcard
@@ -44,7 +44,7 @@ class Counterparts:
             return Cause("type", child.element.span, name=child.name)
         if len(fitting) == 1:
             return fitting[0]
-        if parents is None or self._has_same_model(*parents):
+        if parents is None or parents[0] == TOP or self._has_same_model(*parents):
             for each in fitting:
                 if each.key == child.key:
                     return each
@@ -69,14 +69,13 @@ class Counterparts:
 
     def absence(self, child: ElementType, parent: Element | None) -> Cause:
         """Why the old parent, or the old document, has no child of this name."""
-        kind: Kind = "child" if parent else "root"
-        if parent and child.name not in self._old.tables and not child.element.admitted:
-            return Cause("element", child.element.span, name=child.name)
-        if parent is None:
-            return Cause(kind, child.element.span, name=child.name)
+        if parent is None or parent.name == TOP:
+            return Cause("root", child.element.span, name=child.name)
         if child.element.admitted:
             return Cause("wildcard", parent.span, parent.name)
-        return Cause(kind, parent.span, parent.name, child.name)
+        if child.name not in self._old.tables:
+            return Cause("element", child.element.span, name=child.name)
+        return Cause("child", parent.span, parent.name, child.name)
 
 
 class _Marks(NamedTuple):

@@ -141,7 +141,8 @@ def wildcards_in(schema: Schema, key: str) -> list[Wildcard]:
 
 
 def _with_helpers(schema: Schema, key: str) -> Iterator[str]:
-    found = [key]
+    # `/` has no production.
+    found = [key] if key in schema.productions else []
     seen = {key}
     for each in found:
         yield each

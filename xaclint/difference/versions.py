@@ -29,6 +29,8 @@ class Difference(NamedTuple):
 
 def difference(old: Version, new: Version) -> Difference:
     """Raises `InputError` or `BudgetSpentError` if the two together spell too much."""
+    if old.permissions.grammar.has_top or new.permissions.grammar.has_top:
+        old, new = (each._replace(grammar=each.grammar.with_top) for each in (old, new))
     spelled = _spelled(old.permissions) | _spelled(new.permissions)
     spelled |= _declared_differently(old.grammar.schema, new.grammar.schema)
     before, after = _with_names(old, spelled), _with_names(new, spelled)
@@ -93,10 +95,7 @@ def _attributes(schema: Schema) -> set[tuple[str, str]]:
 def _with_names(version: Version, spelled: Spelled) -> Permissions:
     """The same policy, on a grammar whose undeclared content tells all these names apart."""
     policy = version.permissions.policy
-    grammar = version.grammar
-    if version.permissions.grammar.has_top:
-        grammar = grammar.with_top
-    grammar = specialised(grammar, spelled, policy)
+    grammar = specialised(version.grammar, spelled, policy)
     if grammar is version.permissions.grammar:
         return version.permissions
     return Permissions(policy, grammar, grammar.graph(patterns(policy.roots)))
