@@ -25,6 +25,7 @@ def test_a_new_element_that_a_glob_reaches():
 
 def test_a_new_element_that_nothing_reaches_is_no_gain():
     assert lists("(a*)", "(b?, a*)", "allow: [{insert: a}, {edit: a}]") == []
+    assert lists("(a | c)+", "(a | b | c)+", "allow: [{insert: a}, {delete: c}]") == []
 
 
 def test_an_old_element_in_a_new_parent():

@@ -6,14 +6,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from xaclint.difference.causes import Cause, CauseList, Causes
-from xaclint.difference.counterparts import Counterparts, admit_no_more
+from xaclint.difference.counterparts import Counterpart, Counterparts
 from xaclint.difference.declarations import Declarations
 from xaclint.difference.models import Models
-from xaclint.difference.particles import wildcards_in
 from xaclint.difference.tags import Reading, Tags, Written
 from xaclint.difference.values import excess
 from xaclint.operations.bits import EMPTY
-from xaclint.operations.names import TOP, Context, Key
+from xaclint.operations.names import ANYWHERE, TOP, Context, Key
 from xaclint.operations.type_graph import ElementType
 from xaclint.operations.unfolding import Unfolding
 from xaclint.policy.facts import DOCUMENT, Facts
@@ -45,19 +44,9 @@ class Passed(NamedTuple):
 
     facts: Facts
     offer: int | None = None
-    """The number of what the old parent may hold. None if there is no old parent."""
+    """The number of the children's unusual counterparts. None if there is no old parent."""
     old_facts: Facts = EMPTY
     moved: Causes = EMPTY
-
-
-class _Offer(NamedTuple):
-    """What an old parent may hold. Most parents that have the same children share one."""
-
-    children: tuple[Key, ...]
-    parents: tuple[Key, Key] | None = None
-    """The new and the old type, if more than the children matter."""
-    wildcard: Causes = EMPTY
-    """Given if a wildcard of the new parent admits more."""
 
 
 class Alignment:
@@ -73,14 +62,17 @@ class Alignment:
         self.declarations = cache(self._compare_declarations)
         self.tags = cache(self._find_tags)
         self._offer = cache(self._find_offer)
-        self._offers = [_Offer(tuple(old.base.roots))]
-        self._offer_numbers: dict[_Offer, int] = {}
+        self._offers = [self.counterparts.of_roots()]
+        """Each holds the unusual counterparts of a parent's children. Most share an empty one."""
+        self._offer_numbers: dict[frozenset[tuple[Key, Counterpart]], int] = {}
         self._standings: dict[object, dict[Standing, Written]] = {}
         self.start = Passed(DOCUMENT, 0, DOCUMENT)
         unfolding: Unfolding[Standing, Passed] = Unfolding(new.base, self)
         self.graph = unfolding.graph
         """Its places are those of the new policy."""
         self.standings = unfolding.states
+        # In a place that the new policy does not know, it would seem to allow nothing.
+        assert self.graph.types_at.keys() <= new.graph.types_at.keys()
 
     def _compare_declarations(self, key: Key, old_key: Key | None) -> Declarations:
         """With no counterpart, a type is put beside itself."""
@@ -122,19 +114,10 @@ class Alignment:
         """A child's type in the old schema, or else the cause of its having none."""
         if passed.offer is None:
             return None, EMPTY
-        offer = self._offers[passed.offer]
-        if offer.wildcard and child.element.admitted:
-            return None, offer.wildcard
-        parents = offer.parents
-        namesakes = self.counterparts.by_name(offer.children).get(child.name)
-        if namesakes:
-            found = self.counterparts.find(child, namesakes, parents)
-        else:
-            parent = self.new.base.types[parents[0]].element if parents else None
-            found = self.counterparts.absence(child, parent)
+        found = self._offers[passed.offer].get(child.key) or self.counterparts.usual[child.key]
         if isinstance(found, Cause):
             return None, self.causes.bit(found)
-        return found.key, EMPTY
+        return found, EMPTY
 
     def passed_on(self, state: Standing) -> Passed:
         facts = self.new.passed_on(state.facts)
@@ -144,28 +127,14 @@ class Alignment:
         return Passed(facts, offer, self.old.passed_on(state.old_facts), state.moved)
 
     def _find_offer(self, key: Key, old_key: Key) -> int:
-        offer = _Offer(self.old.base.children[old_key])
-        if not self.counterparts.has_one_schema:
-            offer = self._with_differences(offer, key, old_key)
-        if offer not in self._offer_numbers:
-            self._offer_numbers[offer] = len(self._offers)
-            self._offers.append(offer)
-        return self._offer_numbers[offer]
-
-    def _with_differences(self, offer: _Offer, key: Key, old_key: Key) -> _Offer:
-        new, old = self.new.base, self.old.base
-        if not admit_no_more(wildcards_in(new.schema, key), wildcards_in(old.schema, old_key)):
-            element = new.types[key].element
-            cause = Cause("wildcard", element.span, element.name)
-            offer = offer._replace(wildcard=self.causes.bit(cause))
-        names = set(map(new.names.__getitem__, new.children[key]))
-        has_further_child = not names <= self.counterparts.by_name(offer.children).keys()
-        if has_further_child or self.counterparts.needs_parents(offer.children):
-            offer = offer._replace(parents=(key, old_key))
-        return offer
+        unusual = self.counterparts.unusual(key, old_key)
+        number = self._offer_numbers.setdefault(frozenset(unusual.items()), len(self._offers))
+        if number == len(self._offers):
+            self._offers.append(unusual)
+        return number
 
     def context(self, state: Standing) -> Context:
-        return self.new.context(state.facts)
+        return context_of(self.new, state.facts)
 
     # For those who read the graph.
 
@@ -187,6 +156,10 @@ class Alignment:
         element_type = self.new.base.types[standing.key]
         written = self.states(passed, element_type)[standing]
         return PathStep(element_type.name, _tests(written), direct=True)
+
+
+def context_of(places: Places, facts: Facts) -> Context:
+    return places.context(facts) if places.has_paths else ANYWHERE
 
 
 def _tests(written: Iterable[tuple[str, str]]) -> tuple[Test, ...]:

@@ -9,7 +9,7 @@ under both schemas, this is just the pair of documents before and after.
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from xaclint.difference.alignment import Alignment, Standing
+from xaclint.difference.alignment import Alignment, Standing, context_of
 from xaclint.difference.blame import Blame
 from xaclint.difference.causes import Cause, CauseList, Causes, spread
 from xaclint.difference.contents import Children, Contents
@@ -109,7 +109,7 @@ class _Search:
             return
 
         old_type = self._old.places.base.types[standing.old_key]
-        old_place = Place(old_type.name, self._old.places.context(standing.old_facts))
+        old_place = Place(old_type.name, context_of(self._old.places, standing.old_facts))
         tables = old_type.table, element_type.table
         was_valid = permitted & self._blame.renumbered(old_type.valid, *tables)
         old_allowed = self._old.allowed.get(old_place, EMPTY)

@@ -48,6 +48,10 @@ class Lists:
                 old_group = old.group_of.get(old.grid.vertex[name])
                 self._shared |= only(vertex)
             self._letters[_Letter(group, old_group)] |= only(vertex)
+        for letter in [each for each in self._letters if each.old is None]:
+            # A new child among others of its kind stands by like one of them, and adds no list.
+            if new.groups[letter.new] & self._shared:
+                del self._letters[letter]
         self._moves: dict[_Both, dict[_Letter, _Both]] = {}
 
     def has_further_list(self, children: Vertices) -> bool:

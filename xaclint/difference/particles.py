@@ -25,6 +25,7 @@ Spelling = Callable[[str], str | None]
 def particle_of(schema: Schema, key: str, spelling: Spelling) -> Particle:
     production = schema.productions[key]
     parts = []
+    has_left_out = False
     for part in production.parts:
         if part in schema.origins:
             parts.append(particle_of(schema, part, spelling))
@@ -33,7 +34,10 @@ def particle_of(schema: Schema, key: str, spelling: Spelling) -> Particle:
         elif name := spelling(part):
             parts.append(Particle("name", name=name))
         else:
-            parts.append(_NOTHING)
+            has_left_out = True
+    # Where a choice has other children, one that is left out is read as one of those.
+    if has_left_out and not any(part == Particle("name", name=part.name) for part in parts):
+        parts.append(_NOTHING)
     return _joined(production, parts)
 
 

@@ -144,6 +144,11 @@ class _Attribute:
         if new is None:
             return
         further = self._declarations.further_values(pair)
+        if new.fixed:
+            # Another spelling of a fixed value is taken to be no change.
+            if (old and _admits(old, new.default or "")) or further:
+                yield new.default, further
+            return
         texts = [text for text in self._telling_texts(new) if _admits(new, text)]
         # These may be placeholders, which stand for valid values that could not be found.
         others = other_values(new, {normalized(new, text) for text in texts})

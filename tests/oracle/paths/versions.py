@@ -8,6 +8,7 @@ does not have in that parent, or an attribute that the other policy does not tes
 
 import re
 from functools import cache
+from itertools import product
 
 from tests.oracle.dtd import child_model, enumeration, names_in
 from tests.oracle.paths.model import document_space
@@ -123,19 +124,29 @@ class Version:
             is_permitted = self.schema.types[key].holds_text
         elif verb == "set":
             is_permitted = self._permits_set(key, move)
+        elif not self._admits_lists(key, move):
+            is_permitted = False
         else:
-            sources = self._passing("remove", key, move, move.sources)
-            targets = self._passing("add", key, move, move.targets)
+            sources = self._passing("remove", move, move.sources)
+            targets = self._passing("add", move, move.targets)
             return (sources, targets) if sources and targets else (set(), set())
         return (set(move.sources), set(move.targets)) if is_permitted else (set(), set())
 
-    def _passing(self, kind, key, move, subtrees):
-        known = set(map(name_of, self._child_keys(key)))
-        head, tail = ([c.name for c in side if c.name in known] for side in move.around)
+    def _admits_lists(self, key, move):
+        """A sibling that the type does not have may be read as any child, or as none."""
+        known = sorted(set(map(name_of, self._child_keys(key))))
+        head, tail = move.around
+        readings = [[c.name] if c.name in known else [None, *known] for c in (*head, *tail)]
+        ends = [next(iter(side.values())) for side in (move.sources, move.targets)]
+        for names in product(*readings):
+            lists = [(*names[: len(head)], end and end.name, *names[len(head) :]) for end in ends]
+            if all(self._admits_list(key, filter(None, each)) for each in lists):
+                return True
+        return False
+
+    def _passing(self, kind, move, subtrees):
         passing = set()
         for number, node in subtrees.items():
-            if not self._admits_list(key, [*head, *([node.name] if node else []), *tail]):
-                break
             if node is None or (
                 self.is_valid(move.lineage, node) and not self.guarded(kind, move.lineage, node)
             ):
