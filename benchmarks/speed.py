@@ -8,6 +8,7 @@ Needs the `bench` extra. The two sides of a row run in turn, and each figure is 
 import argparse
 import compileall
 import os
+import random
 import re
 import shutil
 import statistics
@@ -140,6 +141,27 @@ def many_policies(folder: Path) -> Path:
     return folder / "many"
 
 
+def many_roles(folder: Path, name: str, teams: int) -> Path:
+    """50 consistent roles. With `teams`, each of 500 members holds the roles of one team."""
+    generator = random.Random(50)
+    held = [generator.sample(range(50), generator.randint(1, 4)) for _ in range(teams)]
+    listing = subprocess.check_output([CHECK[0], "ops", folder / "production.xac.yaml"], text=True)
+    edits = re.findall(r"^edit (\S+)\t", listing, re.MULTILINE)
+    inserts = re.findall(r"^insert (\S+) in (\S+)\t", listing, re.MULTILINE)
+    (folder / name).mkdir()
+    choices = random.Random(500)
+    for role in range(50):
+        lines = ["xaclint: 1", f"schema: ../{Path(JATS).name}", "root: article", "default: deny"]
+        lines.append(f"documents: [articles/*.xml, desk-{role}/]")
+        members = [f"user-{n}" for n in range(500) if teams and role in held[n % teams]]
+        lines += [f"members: {members}"] if members else []
+        lines += ["allow:", f"  - edit: {choices.sample(edits, 5)}"]
+        for child, parent in choices.sample(inserts, 5):
+            lines.append(f'  - {{insert: "{child}", in: "{parent}"}}')
+        (folder / name / f"{role}.xac.yaml").write_text("\n".join(lines) + "\n", "utf-8")
+    return folder / name
+
+
 def large_repository(folder: Path) -> Path:
     endings = ("xml", "xml", "xml", "png", "md", "py", "json", "txt", "dita", "html")
     for number in range(50_000):
@@ -178,6 +200,10 @@ def rows(corpus: Path, scratch: Path) -> Iterator[Row]:
     yield Row(
         "200 policies on JATS", "one of them", "10x", [*JSON, many], [[*JSON, many / "0.xac.yaml"]]
     )
+    alone = [*JSON, many_roles(jats, "no-members", 0)]
+    for teams, who in ((50, "in 50 teams"), (500, "who each draw their own")):
+        roles = [*JSON, many_roles(jats, f"{teams}-teams", teams)]
+        yield Row(f"50 roles on JATS, 500 members {who}", "no members", "3x", roles, [alone])
     paths = jats / "paths.yaml"
     paths.write_text("xaclint: 1\n" + Path(__file__).with_name("jats-paths.yaml").read_text())
     production = [*JSON, jats / "production.xac.yaml"]

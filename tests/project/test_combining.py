@@ -1,9 +1,12 @@
 """Roles that are each consistent, and that leak for whoever holds both."""
 
+import random
+from pathlib import Path
+
 import pytest
 
 from tests.project.repositories import BUMPED, DTD, RENAMED, commit, enforce, refusals, role, start
-from tests.support import diagnostics, git, run, write
+from tests.support import diagnostics, git, leaves, run, write
 
 ADD = "allow: [{insert: item}]\ndeny:\n- {edit: name}"
 DROP = "allow: [{delete: item}]"
@@ -167,3 +170,79 @@ def test_a_combination_that_leaks_is_not_enforced():
     write("list.xml", BUMPED)
     (message,) = refusals()
     assert message.startswith("`bot` holds `add.xac.yaml`, `bot.xac.yaml` and `drop.xac.yaml`")
+
+
+def texts():
+    return {path.name.partition(".")[0]: path.read_text() for path in Path().glob("*.xac.yaml")}
+
+
+def repaired(*arguments):
+    """What `repair` adds to each file that it changes."""
+    before = texts()
+    assert run("repair", "--write", *arguments).code == 0
+    assert codes() == []
+    return {
+        name: text.removeprefix(before[name])
+        for name, text in texts().items()
+        if text != before[name]
+    }
+
+
+def test_repair_patches_the_role_whose_rule_is_bypassed():
+    pair()
+    report = run("check").out
+    assert "Repair for whoever holds `add.xac.yaml` and `drop.xac.yaml`: take away" in report
+    assert "xaclint repair add.xac.yaml drop.xac.yaml --write" in report
+    assert "carries-denied" not in report
+    assert run("check", "--format=diff").out == run("repair").out
+    assert "fixes" in run("check", "--format=sarif").json["runs"][0]["results"][0]
+    ((name, added),) = repaired().items()
+    assert name == "add"
+    assert added.startswith("- delete: item\n  in: list\n")
+    patched = texts()
+    pair()
+    git("apply", input=run("repair").out)
+    assert texts() == patched
+
+
+def test_a_guard_is_taken_if_it_loses_no_grant():
+    write("s.dtd", DTD.replace("(name,", "(name?,"))
+    pair()
+    assert repaired() == {"add": 'never:\n- {remove: name, reason: "Upholds deny {edit: name}."}\n'}
+    pair()
+    assert "never" not in repaired("--strategy=minimum")["add"]
+
+
+def test_a_grant_that_is_kept_is_not_taken_away():
+    pair(drop="allow: [{delete: item, keep: true}]")
+    assert list(repaired()) == ["drop"]
+    pair(ADD.replace("item", "item, keep: true"), "allow: [{delete: item, keep: true}]")
+    before = texts()
+    result = run("repair", "--write")
+    assert (result.code, "unrepairable" in result.err, texts()) == (1, True, before)
+
+
+def test_an_accepted_leak_of_a_pair_is_left_alone():
+    pair(f"{ADD}  # xaclint: ignore[reinsert-bypass]")
+    assert repaired() == {}
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_repair_leaves_no_leak_in_any_combination_of_random_roles(seed):
+    write(
+        "s.dtd",
+        "<!ELEMENT list (item | note)*><!ELEMENT item (name?, (a | b | c), note*)>"
+        "<!ATTLIST item state (x | y) 'x'>" + leaves("name", "note", "a", "b", "c"),
+    )
+    generator = random.Random(seed)
+    rules = [
+        *("{insert: item}", "{delete: item}", "{replace: item}", "{replace: note, with: item}"),
+        *("{insert: note}", "{delete: note}", "{replace: a, with: b}", "{replace: b, with: c}"),
+        *("{replace: c, with: a}", "{set: state}", "{edit: \"item[@state='x']/name\"}"),
+    ]
+    denials = ["{edit: name}", "{edit: item/note}", "{replace: a, with: c}", "{all: b}"]
+    for name in "pqr":
+        default = generator.choice(["", "default: deny\n"])
+        allow, deny = ", ".join(generator.sample(rules, 3)), generator.choice(denials)
+        role(name, f"{default}allow: [{allow}]\ndeny: [{deny}]", f"[all, '*{name}*']")
+    repaired()

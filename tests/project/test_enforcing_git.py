@@ -262,6 +262,20 @@ def test_rules_come_from_the_base_and_changes_from_the_merge_base():
     assert refusals("--base=main", "--head=work") == [NO_NAME]
 
 
+@pytest.mark.parametrize(("state", "refused"), [("open", 0), ("final", 2)])
+def test_an_old_merge_base_does_not_unlock_what_the_base_has_locked(state, refused):
+    files = {"s.dtd": f"{DTD}<!ATTLIST item state CDATA #IMPLIED>"}
+    files["list.xml"] = text = DOCUMENT.replace("<item>", "<item>\n")
+    start("allow:\n- edit: item[not(@state='final')]/version", **files)
+    git("checkout", "-b", "work")
+    write("list.xml", text.replace(">1<", ">2<"))
+    commit()
+    git("checkout", "main")
+    write("list.xml", text.replace("<item>", f"<item state='{state}'>"))
+    commit()
+    assert len(refusals("--base=main", "--head=work")) == refused
+
+
 def test_a_change_cannot_follow_a_rename_into_a_locked_place():
     start()
     git("checkout", "-b", "work")

@@ -47,7 +47,8 @@ def check(options: Namespace) -> bool:
 
 def _prepare(opened: Workspace, run: Run, formats: list[str]) -> None:
     """Finding a repair costs more than the check, so it is done only if it will be shown."""
-    if SHOW_REPAIRS.intersection(formats) and any(checked.open for checked in run.checked):
+    leaks = any(checked.open for checked in (*run.checked, *run.combinations))
+    if SHOW_REPAIRS.intersection(formats) and leaks:
         from xaclint.project.repairing import suggest_repairs
 
         suggest_repairs(opened, run, hurried=PATCHES.isdisjoint(formats))

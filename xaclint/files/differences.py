@@ -9,6 +9,7 @@ import shlex
 import stat
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 from xaclint.files import limits
@@ -98,6 +99,19 @@ def branch_point(git: Git, base: str, head: str) -> str:
     if len(found) > 1:
         raise GitError("the head has several merge bases; merge the base into it, or rebase it")
     return found[0]
+
+
+def merged(git: Git, start: bytes, one: bytes, other: bytes) -> bytes | None:
+    """What git makes of two changes to one file, line by line. None if they conflict."""
+    from tempfile import TemporaryDirectory
+
+    with TemporaryDirectory(prefix="xaclint-") as folder:
+        paths = [Path(folder, name) for name in ("one", "start", "other")]
+        for path, data in zip(paths, (one, start, other), strict=True):
+            path.write_bytes(data)
+        # The exit code counts the conflicts, and is 255 for a file that git takes as binary.
+        answer = git.run("merge-file", "-p", *map(str, paths), success=tuple(range(256)))
+    return answer.output if answer.code == 0 else None
 
 
 def changes_between(old: Tree, new: Tree) -> list[FileChange]:

@@ -12,6 +12,7 @@ from xaclint.analysis.narrowing import Narrowing
 from xaclint.analysis.route_index import RouteIndex
 from xaclint.files.diagnostics import InputError
 from xaclint.operations.budget import BudgetSpentError
+from xaclint.operations.operation import Operation
 from xaclint.operations.sets import (
     NO_OPERATIONS,
     Operations,
@@ -41,6 +42,14 @@ if TYPE_CHECKING:
 _MOST_GRANTS_IN_A_HURRY = 50_000
 
 
+class Measure(NamedTuple):
+    """What a patch does to one policy for the sake of roles that are held together."""
+
+    roles: Sequence[str]
+    guards: Sequence[Guard]
+    lost: Sequence[Operation]
+
+
 class Repair(NamedTuple):
     """A patch that has passed its check. Its operations are given by name, not by place."""
 
@@ -58,10 +67,15 @@ class Repair(NamedTuple):
     """The new ones."""
     cut_short: bool = False
     """Whether a longer search might find a better repair."""
+    measures: Sequence[Measure] = ()
+    """What the patch does besides. With the strategy `together`, it does nothing else."""
 
     @property
     def minimum(self) -> bool:
-        return not (self.granted or self.guards) and size(self.lost) == self.lower_bound
+        return (
+            not (self.granted or self.guards or self.measures)
+            and size(self.lost) == self.lower_bound
+        )
 
     @property
     def narrowing(self) -> Narrowing:

@@ -1,7 +1,6 @@
 """Checks all that a workspace's paths stand for."""
 
 from collections.abc import Callable, Iterable, Sequence
-from itertools import filterfalse
 from typing import TYPE_CHECKING, NamedTuple
 
 from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
@@ -159,7 +158,9 @@ def _run(tally: "_Tally", analysed: _Analysed, combinations: Sequence[Checked]) 
     for finding in (*findings, *tally.repeated):
         if finding.bypass and finding.checked:
             finding.checked.open.append(finding.bypass)
-    findings = list(filterfalse(_is_beside_open_bypass, findings))
+    # What a leaking rule also lets be carried in waits until the leak is dealt with.
+    leaking = {finding.bypass.rule for finding in findings if finding.bypass}
+    findings = [each for each in findings if not (each.carrier and each.carrier.rule in leaking)]
     for finding in tally.accepted:
         if finding.bypass and finding.checked:
             finding.checked.accepted.append(finding.bypass)
@@ -199,13 +200,6 @@ def _blocked_findings(checked: Checked) -> list[Finding]:
     from xaclint.project.blocked import blocked_allows
 
     return list(map(fault_finding, blocked_allows(checked)))
-
-
-def _is_beside_open_bypass(finding: Finding) -> bool:
-    """Whether it is a carrier of a rule that leaks. That waits until the leak is dealt with."""
-    if not (finding.carrier and finding.checked):
-        return False
-    return any(bypass.rule == finding.carrier.rule for bypass in finding.checked.open)
 
 
 class _Tally:

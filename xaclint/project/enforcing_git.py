@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from xaclint.change.model import Change
-from xaclint.files.diagnostics import GitError, UsageError
+from xaclint.files.diagnostics import Diagnostic, GitError, UsageError, error
 from xaclint.files.differences import (
     FileChange,
     FileVersion,
@@ -13,6 +13,8 @@ from xaclint.files.differences import (
     changes_between,
     changes_on_disk,
     fetched_commit,
+    merged,
+    version_in,
 )
 from xaclint.files.filesystem import TooLarge
 from xaclint.files.git import Git
@@ -99,7 +101,7 @@ def enforce_in_git(request: Request) -> Enforcement:
     if errors := blocking_findings(run):
         is_analysed = len(run.checked) == len(opened) and len(run.combinations) == len(holdings)
         return enforcement._replace(findings=errors, could_run=is_analysed)
-    return _Judge(run, git.top, request.working_folder).judge_all(enforcement, governed, refusals)
+    return _Judge(run, base.tree, request.working_folder).judge_all(enforcement, governed, refusals)
 
 
 def _has_no_commit(git: Git) -> bool:
@@ -134,8 +136,9 @@ def _sources(roles: Sequence[Role]) -> _Held:
 class _Judge:
     """Compares documents, each under the roles that govern it, once those have passed `run`."""
 
-    def __init__(self, run: Run, top: Path, working_folder: Path):
-        self._top = top
+    def __init__(self, run: Run, base: Tree, working_folder: Path):
+        self._base = base
+        self._top = base.git.top
         self._working_folder = working_folder
         self._permissions = {
             checked.sources: checked.permissions for checked in (*run.checked, *run.combinations)
@@ -168,9 +171,23 @@ class _Judge:
             self._validators[held] = Validator(permissions.grammar.schema)
         old, new = self._read(change.name, change.old), self._read(change.name, change.new)
         judgement = judge(permissions, old, new, self._validators[held])
-        if old and new:
-            return judgement
-        return judgement._replace(changes=[_ruled(permissions, each) for each in judgement.changes])
+        if not (old and new):
+            changes = [_ruled(permissions, each) for each in judgement.changes]
+            return judgement._replace(changes=changes)
+        # The author chooses the merge base, and so could edit what the base has locked since.
+        if judgement.permitted and (merge := self._merge(change.name, old, new)):
+            as_merged = judge(permissions, *merge, self._validators[held])
+            if not as_merged.permitted:
+                return as_merged._replace(faults=[_only_when_merged(new), *as_merged.faults])
+        return judgement
+
+    def _merge(self, name: str, old: Version, new: Version) -> tuple[Version, Version] | None:
+        """The base's version and a merge's, if the base has changed it too, with no conflict."""
+        current = self._read(name, version_in(self._base, name))
+        if current is None or current.data == old.data:
+            return None
+        data = merged(self._base.git, old.data, current.data, new.data)
+        return None if data is None else (current, new._replace(data=data))
 
     def _read(self, name: str, version: FileVersion | None) -> Version | None:
         if version is None:
@@ -179,6 +196,12 @@ class _Judge:
             return Version(self._top / name, version.read(), self._working_folder)
         except GitError as fault:
             raise GitError(f"`{name}` cannot be read from git: {fault}") from None
+
+
+def _only_when_merged(version: Version) -> Diagnostic:
+    message = "the base has changed this document too, and what a merge would do is not permitted"
+    note = "note: lines below are those of the merged document; rebase to see them"
+    return error("denied-change", message, version.unread.span(), note)
 
 
 def _ruled(permissions: Permissions, change: Change) -> Change:

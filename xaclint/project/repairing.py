@@ -1,6 +1,6 @@
 """Repairs each policy of a run: as a suggestion, as a diff or on disk."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,6 +35,41 @@ def suggest_repairs(workspace: Workspace, run: Run, *, hurried: bool) -> None:
             checked.suggested_for, checked.suggestion = _repair(checked, Options(hurried=hurried))
         except InputError as fault:
             checked.unrepairable = fault
+    alone = {checked: checked.suggestion for checked in run.checked if checked.suggestion}
+    try:
+        for checked, repair in _settled(workspace, run, alone, Options(hurried=hurried)).items():
+            checked.suggestion = repair
+    except InputError as fault:
+        _blamed(run, fault).unrepairable = fault
+
+
+def _settled(
+    workspace: Workspace, run: Run, alone: Mapping[Checked, Repair], options: Options
+) -> dict[Checked, Repair]:
+    """The repairs that must do more than `alone`, for combinations. Raises `InputError`."""
+    if not (run.combinations and (alone or any(each.open for each in run.combinations))):
+        return {}
+    from xaclint.patch.together import patch_to
+    from xaclint.project.settling import Settlement
+
+    settlement = Settlement(workspace, run, options, lambda role, how: _repair(role, how)[1])
+    settlement.settle([repair.patch for repair in alone.values()])
+    repairs = {}
+    for checked in run.checked:
+        if measures := settlement.measures.get(checked.source.path):
+            after = settlement.roles[checked.source.path]
+            patch = patch_to(checked.source, after.source.text)
+            repair = alone.get(checked) or Repair(
+                "together", patch, after.permissions, after.analysis
+            )
+            repairs[checked] = repair._replace(patch=patch, measures=measures)
+    return repairs
+
+
+def _blamed(run: Run, fault: InputError) -> Checked:
+    """The policy under which to report that a combination has no repair."""
+    path = fault.diagnostics[0].span.source.path
+    return next((each for each in run.checked if each.source.path == path), run.checked[0])
 
 
 def _choose_strategies(workspace: Workspace, run: Run, asked: Strategy | None) -> None:
@@ -62,8 +97,7 @@ def repair_all(
     # Through links, one file can be a policy under several names. It is patched once.
     new_texts: dict[Path, str] = {}
 
-    def carry_out(checked: Checked) -> Outcome:
-        checked, repair = _repair(checked, options)
+    def carry_out(checked: Checked, repair: Repair) -> Outcome:
         source, text = checked.source, repair.patch.text
         file = real_path(source.path)
         if file in new_texts:
@@ -79,17 +113,34 @@ def repair_all(
         new_texts[file] = text
         return Outcome(checked, repair, diff)
 
+    for outcome in _planned(workspace, run, options):
+        try:
+            yield carry_out(outcome.checked, outcome.repair) if outcome.repair else outcome
+        except InputError as fault:
+            yield Outcome(outcome.checked, faults=fault.diagnostics)
+
+
+def _planned(workspace: Workspace, run: Run, options: Options) -> list[Outcome]:
+    outcomes = {}
     for checked in run.checked:
         try:
-            yield carry_out(checked) if checked.open else Outcome(checked)
+            outcomes[checked] = (
+                Outcome(*_repair(checked, options)) if checked.open else Outcome(checked)
+            )
         except InputError as fault:
-            yield Outcome(checked, faults=fault.diagnostics)
+            outcomes[checked] = Outcome(checked, faults=fault.diagnostics)
+    alone = {checked: each.repair for checked, each in outcomes.items() if each.repair}
+    try:
+        for checked, repair in _settled(workspace, run, alone, options).items():
+            outcomes[checked] = outcomes[checked]._replace(repair=repair)
+    except InputError as fault:
+        return [*outcomes.values(), Outcome(_blamed(run, fault), faults=fault.diagnostics)]
+    return list(outcomes.values())
 
 
 def blocking(run: Run, outcomes: Iterable[Outcome]) -> list[Finding]:
     """The errors that no patch answers."""
-    errors = [each for each in run.findings if each.severity == "error"]
-    errors = [each for each in errors if not each.bypass or each.checked in run.combinations]
+    errors = [each for each in run.findings if each.severity == "error" and not each.bypass]
     for outcome in outcomes:
         errors += map(fault_finding, outcome.faults)
     return errors

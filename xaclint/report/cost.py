@@ -13,7 +13,7 @@ from xaclint.operations.operation import Operation, Step
 from xaclint.operations.sets import Operations, by_name, intersect, size
 from xaclint.operations.type_graph import ElementType, TypeGraph
 from xaclint.patch.model import READABLE_LINES
-from xaclint.patch.proposal import Repair
+from xaclint.patch.proposal import Measure, Repair
 from xaclint.policy.globs import glob_matches
 from xaclint.policy.model import Guard, GuardVerb, upholding
 from xaclint.policy.paths import ElementPath
@@ -41,6 +41,21 @@ def describe_fix(repair: Repair, bypass: Bypass) -> str | None:
 
 def describe_repair(checked: Checked, repair: Repair, *, chosen: bool) -> Iterator[str]:
     """Sentences for a summary. `chosen` says that xaclint picked the strategy."""
+    if repair.strategy != "together":
+        yield from _describe_own(checked, repair, chosen=chosen)
+    yield from map(_describe_measure, repair.measures)
+
+
+def _describe_measure(measure: Measure) -> str:
+    parts = []
+    if measure.guards:
+        parts.append(f"add {quoted(guard.summary for guard in measure.guards)} under `never`")
+    if measure.lost:
+        parts.append(f"take away {quoted(measure.lost, most=_MOST_LISTED)}")
+    return f"Repair for whoever holds {quoted(measure.roles)}: {join(parts)}."
+
+
+def _describe_own(checked: Checked, repair: Repair, *, chosen: bool) -> Iterator[str]:
     graph = checked.permissions.places.base
     if repair.strategy == "grant":
         operations = count(size(repair.granted), "operation")

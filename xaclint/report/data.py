@@ -132,7 +132,7 @@ def _repair(outcome: "Outcome") -> RepairData:
     return RepairData(
         path=path,
         strategy=repair.strategy,
-        withdrawn=size(repair.lost),
+        withdrawn=size(repair.lost) + sum(len(each.lost) for each in repair.measures),
         narrowed=size(repair.narrowed),
         granted=size(repair.granted),
         lower_bound=repair.lower_bound,

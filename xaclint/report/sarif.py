@@ -24,15 +24,15 @@ _SCHEMA = (
 
 
 def render(run: Run, screen: Screen) -> str:
-    fixes = {checked: _fixes(checked) for checked in run.checked}
+    fixes = {checked.source: _fixes(checked) for checked in run.checked}
     results = []
     diagnostics = describe_all(run.findings)
     described = zip(run.findings, diagnostics, fingerprints(diagnostics), strict=True)
     for finding, diagnostic, fingerprint in described:
         result = _result(diagnostic, fingerprint)
         # One patch closes all of a policy's bypasses. On each, it would grow with their square.
-        if finding.bypass and finding.checked and fixes.get(finding.checked):
-            result["fixes"] = fixes.pop(finding.checked)
+        if finding.bypass and fixes.get(finding.span.source):
+            result["fixes"] = fixes.pop(finding.span.source)
         results.append(result)
     return _log(results)
 

@@ -16,6 +16,8 @@ def policy_sentences(checked: Checked) -> list[str]:
         text = f"{bypassed:,} of {count(size(analysis.denied), 'denied operation')} can be bypassed"
         text += f", and {undecided:,} more may be" if undecided else ""
         sentences.append(f"{text}." if checked.open else f"{text} (accepted).")
+    elif checked.suggestion or checked.unrepairable:
+        sentences.append("It is consistent alone, but not together with other roles.")
     if checked.implied:
         unset = count(checked.implied, "unset operation")
         text = f"This policy silently grants {unset}, which allowed steps can imitate"

@@ -60,7 +60,9 @@ def _policy(checked: Checked, width: int | None) -> Iterator[Line]:
         from xaclint.patch.diff import display_diff
 
         rows = display_diff(checked.suggestion.patch).removesuffix("\n").split("\n")
-        command = f"xaclint repair {shlex.quote(name)}"
+        # A patch for a combination is found only if all of its roles are seen.
+        roles = [role for measure in checked.suggestion.measures for role in measure.roles]
+        command = shlex.join(["xaclint", "repair", *dict.fromkeys([name, *roles])])
         if len(rows) <= _LONGEST_PATCH:
             yield Line()
             yield from diff_lines((row.removesuffix("\r") for row in rows), "  | ")
