@@ -74,7 +74,9 @@ def _bypass(
     *,
     by_default: bool,
 ) -> Bypass:
-    operations: Operations = intersect(denied, index.analysis.reached(goals))
+    # A deny rule has every goal that imitates it, while an allow rule has only a share of them.
+    reached = index.analysis.reached(goals) if by_default else index.reached(code)
+    operations: Operations = intersect(denied, reached)
     example = index.example(code, operations, goals)
     chains = {key: each.chains for key, each in goals.items() if each.chains}
     rebuilds = {key: each.rebuilds for key, each in goals.items() if each.rebuilds}

@@ -40,6 +40,8 @@ class RouteIndex:
         self.router = cache(self._make_router)
         self._above = cache(self._copies.above)
         self._goals = cache(self._find_goals)
+        self.reached = cache(lambda code: analysis.reached(self._goals(code)))
+        """All that the goals of one code imitate."""
         self._holding = cache(self._find_holding)
         self._flips_above = cache(self._find_flips_above)
 
@@ -73,7 +75,7 @@ class RouteIndex:
             chains &= Pairs(own)
             borrowed &= own
             if rebuilds:
-                rebuilds &= self._holding(key, owners)
+                rebuilds &= self._holding(self.graph.alike[key], owners)
             if chains or rebuilds or borrowed:
                 found[key] = Goals(chains, rebuilds, borrowed)
         return found

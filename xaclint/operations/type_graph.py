@@ -105,6 +105,15 @@ class TypeGraph:
         return parents
 
     @cached_property
+    def alike(self) -> Mapping[Key, Key]:
+        """For each type, the first with the very same children and grid, which can answer for it."""
+        first: dict[tuple[int, int], Key] = {}
+        alike = {}
+        for key, element_type in self.types.items():
+            alike[key] = first.setdefault((id(element_type.children), id(element_type.grid)), key)
+        return alike
+
+    @cached_property
     def places_named(self) -> Mapping[ElementName, list[Place]]:
         places: dict[ElementName, list[Place]] = {}
         for place in self.types_at:
@@ -186,7 +195,7 @@ class TypeGraph:
     def all_child_keys(self, children: Mapping[Key, Vertices]) -> set[Key]:
         """The types that these children of these parents can have."""
         keys: set[Key] = set()
-        for parent, vertices in children.items():
+        for parent, vertices in {(self.alike[key], each) for key, each in children.items()}:
             if vertices:
                 unseen = filterfalse(keys.__contains__, self.children[parent])
                 keys.update(self._with_vertices(parent, unseen, vertices))
