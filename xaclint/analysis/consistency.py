@@ -15,12 +15,10 @@ from typing import TYPE_CHECKING, Literal
 from xaclint.analysis.goals import Goals
 from xaclint.analysis.parent import ParentAnalysis, bounded
 from xaclint.analysis.relabelling import Relabelling
-from xaclint.analysis.retyping import joint_doubts, misplaced_rebuilds
 from xaclint.operations.bits import EMPTY, is_within, union
 from xaclint.operations.grid import Pairs
 from xaclint.operations.names import Key
 from xaclint.operations.operation import Step
-from xaclint.operations.positional import positional_parents
 from xaclint.operations.sets import Operations, intersect, subtract, unite
 from xaclint.operations.table import OperationMask
 from xaclint.operations.type_graph import Distances, ElementType, TypeGraph
@@ -55,8 +53,9 @@ class Analysis:
         self.copies = self.inside("copy")
         self._bound_each_parent()
         self._settle_doubts()
-        self._doubt_positions()
-        self._doubt_retyping()
+        if places.base.has_rival_types:
+            self._doubt_positions()
+            self._doubt_retyping()
 
         proved = {key: parent.proved.goals for key, parent in self.parents.items()}
         borrowed = {key: Goals(borrowed=mask) for key, mask in self.borrowed.items()}
@@ -177,6 +176,9 @@ class Analysis:
 
     def _doubt_positions(self) -> None:
         """Takes back the proof of a rebuild that may not reach the type with something denied."""
+        from xaclint.analysis.retyping import misplaced_rebuilds
+        from xaclint.operations.positional import positional_parents
+
         for key in positional_parents(self.graph):
             parent = self.parents.get(key)
             if parent and parent.proved.goals.rebuilds:
@@ -185,6 +187,8 @@ class Analysis:
 
     def _doubt_retyping(self) -> None:
         """Puts in doubt whatever steps under several types of one element might add up to."""
+        from xaclint.analysis.retyping import joint_doubts
+
         for key, joint in joint_doubts(self.relabelling, self.granted).items():
             idle = ParentAnalysis(self.graph.types[key].automaton, EMPTY)
             parent = self.parents.get(key, idle)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from xaclint.analysis.changed_copy import ChangedCopy
 from xaclint.analysis.instances import can_be_filled, free_of, holes_among
 from xaclint.analysis.relabelling import Relabelling
-from xaclint.analysis.settings import Change
+from xaclint.analysis.standing import Change
 from xaclint.operations.bits import EMPTY, is_within, union
 from xaclint.operations.grid import ONLY_NO_CHILD, Vertices
 from xaclint.operations.names import Key

@@ -1,15 +1,16 @@
 """What the steps that are allowed in one element type can do to its children."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from xaclint.analysis.bounds import Proved, bounds
-from xaclint.analysis.decide import decide
 from xaclint.analysis.goals import Goal, Goals
-from xaclint.analysis.question import Walk
 from xaclint.operations.automaton import Automaton
 from xaclint.operations.bits import EMPTY
 from xaclint.operations.grid import Pairs, Vertices
+
+if TYPE_CHECKING:
+    from xaclint.analysis.question import Walk
 
 
 class ParentAnalysis(NamedTuple):
@@ -18,7 +19,7 @@ class ParentAnalysis(NamedTuple):
     proved: Proved = Proved()
     doubts: Goals = Goals()
     """The goals that are neither proved nor refuted."""
-    walks: Mapping[Goal, Walk] = {}
+    walks: Mapping[Goal, "Walk"] = {}
     """The proofs of what no single slot shows."""
     dead_ends: Vertices = EMPTY
     """The children that guards let a route start or end at, but not pass through."""
@@ -30,6 +31,8 @@ class ParentAnalysis(NamedTuple):
         """
         if not any(doubts):
             return self._replace(doubts=Goals())
+        from xaclint.analysis.decide import decide
+
         decision = decide(self.automaton, self.allowed, doubts, self.dead_ends)
         proved = self.proved | decision.proved
         return self._replace(proved=proved, doubts=decision.undecided, walks=decision.walks)

@@ -11,17 +11,20 @@ Two elements of one place may be joined to different contexts, so the types are 
 
 from collections.abc import Iterable
 from functools import cache
+from typing import TYPE_CHECKING
 
-from xaclint.analysis.settings import ABOVE_THE_ROOT, SettingGraph, Standing
+from xaclint.analysis.standing import ABOVE_THE_ROOT, Standing
 from xaclint.operations.bits import EMPTY, union
 from xaclint.operations.names import Context, Key, Place
 from xaclint.operations.sets import Operations
 from xaclint.operations.table import OperationMask
 from xaclint.operations.type_graph import ElementType
-from xaclint.operations.unfolding import Unfolding
 from xaclint.policy.facts import Facts
 from xaclint.policy.labels import NO_LABEL
 from xaclint.policy.places import Places
+
+if TYPE_CHECKING:
+    from xaclint.analysis.settings import SettingGraph
 
 
 class Relabelling:
@@ -39,6 +42,8 @@ class Relabelling:
         self.sets = self._allowed_sets()
         """The allowed `set`s of tested attributes."""
         if self.sets or (places.guards and places.scopes.automaton.has_tests):
+            from xaclint.operations.unfolding import Unfolding
+
             unfolding = Unfolding(places.base, self)
             self.graph = unfolding.graph
             self._standings = unfolding.states
@@ -86,12 +91,14 @@ class Relabelling:
 
     def setting_graph(
         self, parent: ElementType | None, element_type: ElementType, favoured: str = ""
-    ) -> SettingGraph:
+    ) -> "SettingGraph":
         """The settings of an element under this parent, or as a root."""
         passed = self.passed_on(self.standing(parent)) if parent else self.start
         return self._setting_graph(self.places.origin(element_type).key, passed, favoured)
 
-    def _make_setting_graph(self, origin: Key, passed: Standing, favoured: str) -> SettingGraph:
+    def _make_setting_graph(self, origin: Key, passed: Standing, favoured: str) -> "SettingGraph":
+        from xaclint.analysis.settings import SettingGraph
+
         element_type = self.places.base.types[origin]
         return SettingGraph(self.places, self.allowed, element_type, passed, favoured)
 

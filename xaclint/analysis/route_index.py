@@ -70,12 +70,14 @@ class RouteIndex:
         if not operations:
             return found
         owners = frozenset(self._copies.owners(operations))
+        types, alike = self.graph.types, self.graph.alike
         for key, (chains, rebuilds, borrowed) in self._goals(code).items():
-            own = operations.get(self.graph.types[key].place, EMPTY)
-            chains &= Pairs(own)
-            borrowed &= own
+            if chains or borrowed:
+                own = operations.get(types[key].place, EMPTY)
+                chains &= Pairs(own)
+                borrowed &= own
             if rebuilds:
-                rebuilds &= self._holding(self.graph.alike[key], owners)
+                rebuilds &= self._holding(alike[key], owners)
             if chains or rebuilds or borrowed:
                 found[key] = Goals(chains, rebuilds, borrowed)
         return found

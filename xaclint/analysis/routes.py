@@ -45,6 +45,9 @@ class Detour(NamedTuple):
 def goals_by_code(parent: ParentAnalysis, code: BypassCode) -> Goals:
     """The goals among children that are reached in the way that a diagnostic code stands for."""
     if code == "chain-bypass":
+        # Mostly all that is proved is allowed, and comparing is quicker than subtracting.
+        if parent.proved.pairs == parent.allowed:
+            return Goals()
         return Goals(chains=parent.proved.pairs & ~parent.allowed)
     if code == "reinsert-bypass":
         return Goals(rebuilds=parent.proved.reinserted)

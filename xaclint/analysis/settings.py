@@ -4,24 +4,16 @@ from collections.abc import Iterator
 from typing import NamedTuple, NewType
 
 from xaclint.analysis import digraph
+from xaclint.analysis.standing import Change, Standing
 from xaclint.operations.bits import EMPTY, Mask, has, members, only
 from xaclint.operations.names import Place
 from xaclint.operations.sets import Operations
 from xaclint.operations.type_graph import ElementType
-from xaclint.policy.facts import DOCUMENT, Facts
+from xaclint.policy.facts import Facts
 from xaclint.policy.labels import Setting, TestedAttribute, label_of
 from xaclint.policy.places import Places
 
 SettingNumber = NewType("SettingNumber", int)
-
-
-class Change(NamedTuple):
-    """What one `set` of a tested attribute would make of an element, permitted or not."""
-
-    attribute: str
-    after: Facts
-    to_default: bool
-    """Whether it leaves the attribute as it is when nothing is written."""
 
 
 class Alteration(NamedTuple):
@@ -53,21 +45,6 @@ def changes_of(
                 )
                 changes.setdefault(change, Alteration(before, values[-1]))
     return found
-
-
-class Standing(NamedTuple):
-    """All that matters about where an element stands, when attributes may change."""
-
-    facts: Facts
-    joined: frozenset[Facts]
-    """The contexts that `set`s on it and its ancestors can bring it to, and back from."""
-    sets: frozenset[str] = frozenset()
-    """The tested attributes whose `set` can be achieved, in one step or in several."""
-    changes: frozenset[Change] = frozenset()
-    """Given only under guards, which decide by them what a changed copy can imitate."""
-
-
-ABOVE_THE_ROOT = Standing(DOCUMENT, frozenset([DOCUMENT]))
 
 
 class Flip(NamedTuple):

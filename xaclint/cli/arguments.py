@@ -1,9 +1,11 @@
 """The command line's grammar."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from xaclint.cli.streams import screen
 from xaclint.repair.options import STRATEGIES, Options
 from xaclint.report.formats import ENFORCE_FORMATS, FORMATS
 from xaclint.version import __version__
@@ -15,29 +17,37 @@ exit codes:
   2  wrong usage, or xaclint could not run"""
 
 
-def parser() -> argparse.ArgumentParser:
+def parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+    """To start quickly, it knows only the command that the arguments start with, if any."""
+    named = [each for each in _COMMANDS if each[0] in arguments[:1]]
     top = argparse.ArgumentParser(
         prog="xaclint",
         description="Finds, proves and repairs leaks in write-access policies for XML schemas.",
         epilog=f"example:\n  xaclint check\n\n{_EXIT_CODES}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        formatter_class=_formatter,
         allow_abbrev=False,
     )
     top.add_argument("--version", action="version", version=f"xaclint {__version__}")
     commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, summary, example, add_arguments in _COMMANDS:
+    for name, summary, example, add_arguments in named or _COMMANDS:
         command = commands.add_parser(
             name,
             help=summary,
             description=f"{summary[0].upper()}{summary[1:]}.",
             epilog=f"example:\n  xaclint {name} {example}",
-            formatter_class=argparse.RawDescriptionHelpFormatter,
+            formatter_class=_formatter,
             allow_abbrev=False,
         )
         add_arguments(command)
         _common(command, reads=name != "rule")
         command.set_defaults(parser=command)
     return top
+
+
+def _formatter(prog: str) -> argparse.HelpFormatter:
+    # Given no width, argparse imports shutil, and the compression modules with it, on every run.
+    width = screen(sys.stdout, "never").width or 80
+    return argparse.RawDescriptionHelpFormatter(prog, width=width - 2)
 
 
 def _common(command: argparse.ArgumentParser, *, reads: bool) -> None:

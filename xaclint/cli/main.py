@@ -20,7 +20,7 @@ _INTERRUPTED, _PIPE_CLOSED = 130, 141
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        options, rest = parser().parse_known_args(arguments)
+        options, rest = parser(arguments).parse_known_args(arguments)
         if rest:
             # Only a command's own parser can take paths both before and after its flags.
             own = arguments[arguments.index(options.command) + 1 :]

@@ -1,7 +1,6 @@
 """A schema's automata and tables of operations, each built once for all its policies."""
 
 from collections.abc import Collection, Mapping
-from copy import copy
 from functools import cached_property
 
 from xaclint.files import advice, limits
@@ -49,6 +48,8 @@ class Grammar:
         """The grammar in which whole documents can be inserted and deleted too."""
         if self.has_top:
             return self
+        from copy import copy
+
         grammar = copy(self)
         grammar.has_top = True
         grammar._graphs = {}

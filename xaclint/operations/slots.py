@@ -6,6 +6,7 @@ inserts, deletes and replaces are the pairs within a slot.
 
 from collections import defaultdict
 from collections.abc import Container, Mapping, Sequence
+from itertools import chain
 from typing import Generic, NamedTuple, NewType
 
 from xaclint.files import limits
@@ -21,6 +22,7 @@ Group = NewType("Group", int)
 Moves = Sequence[Mapping[Group, State]]
 
 START = State(0)
+_MOST_UNLISTED = 8
 
 
 class Surroundings(NamedTuple):
@@ -96,18 +98,27 @@ class _Antichain(Generic[Member]):
     def __init__(self) -> None:
         self.size = 0
         self._holding: dict[Member, list[Mask[Member]]] = defaultdict(list)
+        self._unlisted: list[Mask[Member]] = []
+        """The latest few. Most antichains never grow large enough to be worth an index."""
         self._work = 0
 
     def add(self, mask: Mask[Member]) -> bool:
         """Adds a set unless it lies inside one that is there, and tells whether it did."""
         rivals = self._holding[lowest(mask)]
         self._work += len(rivals) // 2
-        if any(mask | rival == rival for rival in rivals):
+        if any(mask | rival == rival for rival in chain(rivals, self._unlisted)):
             return False
-        for member in members(mask):
-            self._holding[member].append(mask)
+        self._unlisted.append(mask)
         self.size += 1
+        if len(self._unlisted) > _MOST_UNLISTED:
+            self._list_all()
         return True
+
+    def _list_all(self) -> None:
+        for mask in self._unlisted:
+            for member in members(mask):
+                self._holding[member].append(mask)
+        self._unlisted.clear()
 
     def take_work(self) -> int:
         """The work done since the last call."""

@@ -106,7 +106,7 @@ class TypeGraph:
 
     @cached_property
     def alike(self) -> Mapping[Key, Key]:
-        """For each type, the first with the very same children and grid, which can answer for it."""
+        """For each type, the first with the same children and grid, which can answer for it."""
         first: dict[tuple[int, int], Key] = {}
         alike = {}
         for key, element_type in self.types.items():
@@ -122,6 +122,12 @@ class TypeGraph:
 
     def types_named(self, name: ElementName) -> list[ElementType]:
         return [each for place in self.places_named[name] for each in self.types_at[place]]
+
+    @cached_property
+    def has_rival_types(self) -> bool:
+        """Whether an element could have another type than it has. In a DTD, none could."""
+        has_family = any(each.element.family for each in self.types.values())
+        return has_family or len(self.types) > len(self.tables)
 
     @cached_property
     def attribute_names(self) -> frozenset[str]:

@@ -9,7 +9,6 @@ from xaclint.files import limits
 from xaclint.operations.budget import BudgetSpentError
 from xaclint.policy.globs import glob_matches
 from xaclint.policy.paths import Comparison, Label
-from xaclint.schema.domains import may_have, normalized, other_values
 from xaclint.schema.model import Attribute, Element
 
 NO_LABEL: Label = frozenset()
@@ -125,6 +124,8 @@ def _choices(attribute: Attribute, comparisons: list[Comparison]) -> tuple[Choic
 
 def _telling_values(attribute: Attribute, comparisons: list[Comparison]) -> list[str | None]:
     """Values that show every class. A value too many could cause an alarm, but never a pass."""
+    from xaclint.schema.domains import may_have, normalized, other_values
+
     values: list[str | None] = []
     if attribute.default is not None:
         values.append(normalized(attribute, attribute.default))
@@ -139,6 +140,8 @@ def _telling_values(attribute: Attribute, comparisons: list[Comparison]) -> list
 
 
 def holds(comparison: Comparison, attribute: Attribute, value: str | None) -> bool:
+    from xaclint.schema.domains import normalized
+
     if value is None:
         return False
     if not comparison.operator:

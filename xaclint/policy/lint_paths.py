@@ -12,7 +12,6 @@ from xaclint.policy.labels import Labels, fits
 from xaclint.policy.model import Word
 from xaclint.policy.paths import Comparison, ElementPath, PathStep
 from xaclint.policy.reasons import declared, why_absent, why_abstract
-from xaclint.schema.domains import may_have, normalized, other_values
 from xaclint.schema.model import Attribute
 
 _MOST_VALUES_LISTED = 12
@@ -123,12 +122,16 @@ def _check_comparison(step: PathStep, comparison: Comparison, attributes: list[A
         raise _NoMatchError("unknown-name", f"`{step.name}` has no attribute `{name}`{hint}")
     if not comparison.operator:
         return
+    from xaclint.schema.domains import may_have, normalized
+
     if not any(may_have(each, normalized(each, comparison.value)) for each in tested):
         cause = f"`{name}` of `{step.name}` cannot be `{comparison.value}`"
         raise _NoMatchError("unknown-name", cause + _value_hint(comparison, tested), tested[0])
 
 
 def _value_hint(comparison: Comparison, attributes: Iterable[Attribute]) -> str:
+    from xaclint.schema.domains import other_values
+
     values: dict[str, None] = {}
     for attribute in attributes:
         while len(values) <= _MOST_VALUES_LISTED and (more := other_values(attribute, values)):

@@ -7,7 +7,6 @@ from xaclint.operations.bits import EMPTY, is_within
 from xaclint.operations.names import ANYWHERE, Context, Key, Place
 from xaclint.operations.sets import Operations
 from xaclint.operations.type_graph import ElementType, TypeGraph
-from xaclint.operations.unfolding import Unfolding
 from xaclint.policy.facts import DOCUMENT, Facts, at
 from xaclint.policy.globs import glob_matches
 from xaclint.policy.labels import Labels
@@ -37,6 +36,8 @@ class Places:
         self.known = cache(self._find_known)
         self.graph = base
         if self.has_paths:
+            from xaclint.operations.unfolding import Unfolding
+
             self.graph = Unfolding(base, self).graph
 
     @property

@@ -1,7 +1,6 @@
 """Reads the keys that say who holds a policy, and for which files."""
 
 from xaclint.files import limits
-from xaclint.policy.file_patterns import PatternError, parse_pattern
 from xaclint.policy.model import Word
 from xaclint.policy.tree import Field
 from xaclint.policy.values import ValueReader, brief
@@ -11,6 +10,10 @@ _SEVERAL = "help: several go in brackets, each in quotes: "
 
 def read_file_patterns(reader: ValueReader, field: Field | None) -> tuple[Word, ...]:
     """The sound patterns under `documents` or `other-files`."""
+    if field is None:
+        return ()
+    from xaclint.policy.file_patterns import PatternError, parse_pattern
+
     patterns = []
     for word in _entries(reader, field, "a pattern of files"):
         try:

@@ -1,7 +1,6 @@
 """What is not modelled, where it qualifies the verdict on one policy."""
 
 from xaclint.analysis.consistency import Analysis
-from xaclint.analysis.retyping import interchangeable
 from xaclint.files.diagnostics import warning
 from xaclint.operations.names import Key
 from xaclint.operations.type_graph import TypeGraph
@@ -29,6 +28,7 @@ def _stand_in_across_types(policy: Policy, analysis: Analysis) -> list[Assumptio
     That is harmless as long as the policy treats it alike in both, since the open type alone then
     shows any bypass. Only a rule that spells the stand-in treats them differently.
     """
+    from xaclint.analysis.retyping import interchangeable
     from xaclint.policy.mentions import is_stand_in, mentions_in
 
     spelled = [each for each in mentions_in(policy) if is_stand_in(each.name)]

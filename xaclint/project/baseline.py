@@ -1,6 +1,5 @@
 """A file of accepted findings, exact enough that a new operation or route is not among them."""
 
-import json
 from collections.abc import Iterable, Sequence
 from operator import itemgetter
 from pathlib import Path
@@ -96,6 +95,8 @@ class Baseline:
         return entry
 
     def text(self) -> str:
+        import json
+
         return json.dumps({_KEY: FORMAT, "findings": self.entries}, indent=1) + "\n"
 
 
@@ -104,6 +105,8 @@ def parse_baseline(source: Source, files: FileSystem) -> Baseline:
         # The text stays out of the span: a file that is no baseline should not be quoted.
         blank = source.with_text("".join(c if c in "\r\n" else " " for c in source.text[:at]))
         return SettingsError(error("invalid-settings", why, blank.span(at)))
+
+    import json
 
     try:
         data = json.loads(source.text)

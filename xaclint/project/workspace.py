@@ -10,7 +10,6 @@ from typing import NamedTuple
 from xaclint.files.access import Access
 from xaclint.files.diagnostics import Diagnostic, InputError, UsageError
 from xaclint.files.filesystem import DISK, FileSystem
-from xaclint.files.nearby import Missing, with_leads
 from xaclint.files.resolve import Resolver, local_path
 from xaclint.files.source import Source, Span, display_path, normal_path
 from xaclint.files.uri import is_public_id
@@ -196,6 +195,8 @@ class Workspace:
                 )
             return self._schemas[key]
         except InputError as fault:
+            from xaclint.files.nearby import Missing, with_leads
+
             explained = with_leads(fault, access, Missing(folder / user.name, reference, reference))
             return OpenSchema(None, explained.diagnostics, frozenset(resolver.touched))
 

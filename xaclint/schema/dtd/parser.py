@@ -5,7 +5,6 @@ from typing import NoReturn
 
 from xaclint.files import advice, limits
 from xaclint.files.diagnostics import InputError, error
-from xaclint.files.nearby import Missing, with_leads
 from xaclint.files.resolve import Resolver
 from xaclint.files.source import Source, Span
 from xaclint.schema.dtd import faults
@@ -166,6 +165,8 @@ class _Parser:
         try:
             return self.resolver.open(public, system, referrer, at)
         except InputError as fault:
+            from xaclint.files.nearby import Missing, with_leads
+
             missing = Missing(referrer.path, system, public)
             raise with_leads(fault, self.resolver.access, missing) from None
 
