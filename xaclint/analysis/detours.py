@@ -143,9 +143,9 @@ class _Planner:
     ) -> Iterator[tuple[_Progress, _Arrival]]:
         graph = self._graphs[depth]
         is_subject = depth == self._last and self._wanted_flip is not None
-        for flip in graph.flips_from(progress.settings[depth]):
+        for flip in graph.permitted_flips(parent, progress.settings[depth]):
             can_return = has(graph.components[flip.before], flip.after)
-            if not (can_return or is_subject) or not graph.permits(parent, flip):
+            if not (can_return or is_subject):
                 continue
             settings = (*progress.settings[:depth], flip.after, *progress.settings[depth + 1 :])
             done = 1 if is_subject and flip.attribute == self._wanted_flip else progress.done

@@ -1,6 +1,7 @@
 """How permitted `set`s move one element between the settings of its tested attributes."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple, NewType
 
 from xaclint.analysis import digraph
@@ -82,11 +83,12 @@ class SettingGraph:
         self.settings = places.labels.settings(element_type.element, self._twins)
         self._numbers = {each: SettingNumber(n) for n, each in enumerate(self.settings)}
         self._labels = list(map(label_of, self.settings))
+        self.permitted_flips = cache(self._find_permitted)
 
         flips = []
         for before in self._numbers.values():
             for flip in self.flips_from(before):
-                if any(self.permits(context, flip) for context in parent.joined):
+                if any(self._permits(context, flip) for context in parent.joined):
                     flips.append(flip)
         rows: list[Mask[SettingNumber]] = [only(number) for number in self._numbers.values()]
         for flip in flips:
@@ -109,7 +111,10 @@ class SettingGraph:
                     changed: Setting = (*setting[:index], choice, *setting[index + 1 :])
                     yield Flip(index, before, self._numbers[changed])
 
-    def permits(self, parent: Facts, flip: Flip) -> bool:
+    def _find_permitted(self, parent: Facts, before: SettingNumber) -> list[Flip]:
+        return [flip for flip in self.flips_from(before) if self._permits(parent, flip)]
+
+    def _permits(self, parent: Facts, flip: Flip) -> bool:
         facts = self.facts(parent, flip.before)
         # Guards test no attribute of an ancestor that can be set, so only this element is asked.
         if self._places.guards.stops_moving(facts, self.facts(parent, flip.after)):

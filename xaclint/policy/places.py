@@ -34,6 +34,7 @@ class Places:
         self._contexts: dict[Facts, Context] = {EMPTY: ANYWHERE}
         self._revealed = revealed
         self.known = cache(self._find_known)
+        self.after = cache(self._find_after)
         self.graph = base
         if self.has_paths:
             from xaclint.operations.unfolding import Unfolding
@@ -47,7 +48,7 @@ class Places:
     def _find_known(self, facts: Facts) -> Facts:
         return self.scopes.known(facts) | self._revealed
 
-    def after(self, parent: Facts, name: str, label: Label) -> Facts:
+    def _find_after(self, parent: Facts, name: str, label: Label) -> Facts:
         """The facts of an element, from those of its parent."""
         facts = self.scopes.automaton.after(parent, name, label)
         return facts & self.known(facts)

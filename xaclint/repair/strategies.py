@@ -21,9 +21,11 @@ from xaclint.repair.seal import seal
 from xaclint.repair.setcover import setcover
 from xaclint.repair.tolerance import Tolerance, open_goals
 from xaclint.repair.unjoin import unjoin
-from xaclint.repair.widen import widen
+from xaclint.repair.widen import everywhere, widen
 
 _MOST_SEARCHED_IN_A_HURRY = 60
+# Among thousands of joined places, closing one route often only brings the next to light.
+_MOST_CAREFUL_ROUNDS = 6
 Method = Literal["minimum", "seal", "setcover", "naive", "greedy"]
 """A way to withdraw. `greedy` is no strategy of its own, but the start of `minimum`."""
 
@@ -82,8 +84,11 @@ class Withdrawer:
         analysis = self._analysis
         first = latest = self._round(analysis, method, solve)
         withdrawn: Operations = {}
+        rounds = 0
         while found := latest.operations or self._unjoin(analysis):
-            widened = widen(analysis.places, found, analysis.allowed, self._permissions.locked)
+            rounds += 1
+            widening = widen if rounds <= _MOST_CAREFUL_ROUNDS else everywhere
+            widened = widening(analysis.places, found, analysis.allowed, self._permissions.locked)
             withdrawn = unite([withdrawn, widened])
             if widened is found and self._one_round_is_enough():
                 break

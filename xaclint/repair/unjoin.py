@@ -17,12 +17,16 @@ from xaclint.policy.permissions import Permissions
 from xaclint.repair.locks import locked_route
 from xaclint.repair.tolerance import OpenGoals, Tolerance, open_goals
 
+# The deeper a route lies, the longer it takes to plan, and the likelier that it is closed by then.
+_MOST_ROUTES = 40
+
 
 def unjoin(permissions: Permissions, analysis: Analysis, accepted: Tolerance) -> Operations:
-    """One step of one route at each type that still has any. Raises `InputError`."""
+    """One step of one route at each of the first types that have any. Raises `InputError`."""
     graph, index = analysis.graph, RouteIndex(analysis)
     withdrawn: Operations = {}
-    for found in sorted(open_goals(index, accepted), key=lambda each: graph.depth[each.key]):
+    shallowest = sorted(open_goals(index, accepted), key=lambda each: graph.depth[each.key])
+    for found in shallowest[:_MOST_ROUTES]:
         steps = index.steps(_first_route(index, found))
         options = list(_ways_to_close(analysis, steps))
         if any(intersect(option, withdrawn) for option in options):

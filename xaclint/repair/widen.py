@@ -2,7 +2,7 @@
 
 from xaclint.operations.bits import EMPTY
 from xaclint.operations.names import Place
-from xaclint.operations.sets import Operations, subtract, unite
+from xaclint.operations.sets import Operations, by_name, intersect, subtract, unite
 from xaclint.operations.table import OperationMask
 from xaclint.policy.places import Places
 from xaclint.policy.selectors import Selector, cover, splits, tightest
@@ -28,6 +28,16 @@ def widen(
     if not further:
         return withdrawn
     return unite([withdrawn, subtract(further, locked)])
+
+
+def everywhere(
+    places: Places, withdrawn: Operations, allowed: Operations, locked: Operations
+) -> Operations:
+    """`withdrawn`, and the same operations in every other place that allows them."""
+    further = {}
+    for (name, _), mask in by_name(withdrawn).items():
+        further.update(dict.fromkeys(places.graph.places_named[name], mask))
+    return unite([withdrawn, subtract(intersect(further, allowed), locked)])
 
 
 def _is_readable(selectors: list[Selector]) -> bool:
