@@ -13,6 +13,9 @@ inputs:
   args:
     description: More arguments for `xaclint check` or `xaclint enforce`, such as `--strict`.
     default: ""
+  fail-on-gain:
+    description: "`true` fails a pull request that lets some role do more than its base did. It needs `fetch-depth: 2`."
+    default: "false"
   sarif-file:
     description: Where to write a SARIF report. Without it, none is written.
     default: ""
@@ -32,6 +35,9 @@ outputs:
   bypassed:
     description: The number of denied operations that can be bypassed.
     value: ${{ steps.check.outputs.bypassed }}
+  gained:
+    description: "`true` if a pull request lets some role do more, and `false` if not. Empty when nothing was compared."
+    value: ${{ steps.check.outputs.gained }}
   patch-file:
     description: A patch for `git apply` at the top of the repository that closes the leaks. Empty when there is none.
     value: ${{ steps.check.outputs.patch-file }}
@@ -49,5 +55,6 @@ runs:
         XACLINT_WORKING_DIRECTORY: ${{ inputs.working-directory }}
         XACLINT_PATHS: ${{ inputs.paths }}
         XACLINT_ARGS: ${{ inputs.args }}
+        XACLINT_FAIL_ON_GAIN: ${{ inputs.fail-on-gain }}
         XACLINT_SARIF_FILE: ${{ inputs.sarif-file }}
       run: bash "$GITHUB_ACTION_PATH/hooks/action.sh" check

@@ -137,7 +137,7 @@ def compare(
     """
     from xaclint.project import comparing
     from xaclint.project.workspace import Workspace
-    from xaclint.report.comparison import compare_data
+    from xaclint.report.comparison_data import compare_data
 
     folder = Path.cwd()
     listed = _listed(catalogs), _listed(allow_paths)

@@ -95,7 +95,7 @@ def test_a_grant_that_guards_block_is_no_gain():
 
 def test_past_a_limit_everything_is_in_doubt(monkeypatch):
     monkeypatch.setattr(limits, "PLACED_TYPES", 3)
-    policy = rules("allow: [{edit: p}]", "allow: [{edit: p}]")
+    policy = rules("allow: [{edit: p}]", "allow: [{edit: [p]}]")
     assert causes(policy) == ["+1 limit?: edit p", "-1 limit?: edit p"]
 
 

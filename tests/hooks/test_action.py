@@ -108,6 +108,36 @@ def test_the_action_enforces(release, runner, here, monkeypatch):
         assert run_steps(release, runner, inputs, first=1)[:3] == (2, ["error"], {})
 
 
+def test_the_action_compares_a_pull_request(release, runner, here, monkeypatch):
+    (here / "work").mkdir()
+    monkeypatch.chdir(here / "work")
+    monkeypatch.setenv("GITHUB_EVENT_PATH", str(here / "event.json"))
+    base = repositories.start()
+    if not (runner / "xaclint-venv").exists():
+        run_steps(release, runner, {})
+    git("checkout", "-b", "change")
+    repositories.role("bot", "allow: [{edit: [name, version]}]")
+    ends = {"base": {"sha": base}, "head": {"sha": repositories.commit()}}
+    write(here / "event.json", json.dumps({"pull_request": {"user": {"login": "ann"}, **ends}}))
+    git("checkout", "-b", "merged", base)
+
+    def outcome(expected, **inputs):
+        inputs = {"fail-on-gain": "true", "args": "--strict --no-cache"} | inputs
+        code, commands, outputs, summary = run_steps(release, runner, inputs, first=1)
+        assert expected in summary
+        return code, commands, outputs["gained"]
+
+    assert outcome("neither the pull request's head nor") == (2, ["error"], "")
+    git("merge", "--no-ff", "change")
+    assert outcome("`edit name`") == (1, ["error"], "true")
+    assert outcome("`edit name`", **{"fail-on-gain": "false"}) == (0, [], "true")
+    git("clone", "--depth=1", Path.cwd().as_uri(), here / "shallow")
+    monkeypatch.chdir(here / "shallow")
+    assert outcome("`fetch-depth: 2`", **{"fail-on-gain": "false"}) == (0, [], "")
+    git("fetch", "--depth=2")
+    assert outcome("`edit name`") == (1, ["error"], "true")
+
+
 @pytest.mark.parametrize(("system", "word"), [("Windows", r"a\b.xml"), ("Linux", "ab.xml")])
 def test_a_backslash_in_an_input_is_kept_on_windows(monkeypatch, system, word):
     monkeypatch.setenv("RUNNER_OS", system)

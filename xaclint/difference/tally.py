@@ -20,6 +20,7 @@ class Group(NamedTuple):
     cause: Cause
     elements: tuple[str, ...]
     """All those of which the cause holds, starting with its own."""
+    operations: Mapping[ElementName, OperationMask]
     size: int
     example: Step
     at: ElementPath
@@ -36,6 +37,12 @@ class Gains(NamedTuple):
     @property
     def size(self) -> int:
         return sum(map(count, self.operations.values()))
+
+    def only(self, groups: list[Group]) -> "Gains":
+        return Gains(groups, _united(group.operations for group in groups))
+
+
+NO_GAINS = Gains([], {})
 
 
 class _Sighting(NamedTuple):
@@ -75,7 +82,7 @@ class Tally:
                 sets.setdefault(number, []).append(causes)
         groups = [self._group(number, own, path_to) for number, own in sets.items()]
         groups.sort(key=_prominence)
-        return Gains(groups, self._united(self._operations))
+        return Gains(groups, _united(self._operations.values()))
 
     def _group(
         self, number: CauseNumber, sets: list[Causes], path_to: Callable[[Key], ElementPath]
@@ -87,16 +94,18 @@ class Tally:
         alike = self._causes.alike[number]
         cause = _nearest(alike, operation, at)
         elements = (cause.element, *sorted(alike.keys() - {cause.element}))
-        size = sum(map(count, self._united(sets).values()))
+        operations = _united(map(self._operations.__getitem__, sets))
+        size = sum(map(count, operations.values()))
         step = Step(operation, element_type.place)
-        return Group(cause, elements, size, step, at, sighting.remoteness >= IN_CHILD)
+        return Group(cause, elements, operations, size, step, at, sighting.remoteness >= IN_CHILD)
 
-    def _united(self, sets: Iterable[Causes]) -> ByName:
-        united: ByName = {}
-        for causes in sets:
-            for name, mask in self._operations[causes].items():
-                _include(united, name, mask)
-        return united
+
+def _united(sets: Iterable[Mapping[ElementName, OperationMask]]) -> ByName:
+    united: ByName = {}
+    for operations in sets:
+        for name, mask in operations.items():
+            _include(united, name, mask)
+    return united
 
 
 def _include(operations: ByName, name: ElementName, mask: OperationMask) -> None:

@@ -5,9 +5,13 @@ from typing import NamedTuple
 from xaclint.difference.causes import Cause
 from xaclint.difference.doubts import constraint_doubts, stand_in_doubts
 from xaclint.difference.gains import gains
-from xaclint.difference.tally import Gains
+from xaclint.difference.tally import NO_GAINS, Gains
+from xaclint.files.diagnostics import InputError
+from xaclint.operations.budget import BudgetSpentError
 from xaclint.operations.grammar import Grammar
+from xaclint.policy.binding import too_many_places
 from xaclint.policy.matching import patterns
+from xaclint.policy.model import Policy
 from xaclint.policy.permissions import Permissions
 from xaclint.policy.spelled import specialised
 from xaclint.schema.model import Schema, Spelled
@@ -27,8 +31,10 @@ class Difference(NamedTuple):
     lost: Gains
 
 
-def difference(old: Version, new: Version) -> Difference:
-    """Raises `InputError` or `BudgetSpentError` if the two together spell too much."""
+def difference(old: Version, new: Version, *, with_losses: bool = True) -> Difference:
+    """Raises `InputError` if the two together spell too much."""
+    if is_unchanged(old, new):
+        return Difference(old.permissions, new.permissions, NO_GAINS, NO_GAINS)
     if old.permissions.grammar.has_top or new.permissions.grammar.has_top:
         old, new = (each._replace(grammar=each.grammar.with_top) for each in (old, new))
     spelled = _spelled(old.permissions) | _spelled(new.permissions)
@@ -38,19 +44,35 @@ def difference(old: Version, new: Version) -> Difference:
     for own, widened in ((old.permissions, before), (new.permissions, after)):
         if _spelled(own) != _spelled(widened):
             doubts += stand_in_doubts(own.policy)
-    schemas = new.grammar.schema, old.grammar.schema
-    return Difference(
-        before,
-        after,
-        gains(after, before, [*doubts, *constraint_doubts(*schemas)]),
-        gains(before, after, [*doubts, *constraint_doubts(*reversed(schemas))]),
-    )
+    old_schema, new_schema = old.grammar.schema, new.grammar.schema
+    gained = gains(after, before, [*doubts, *constraint_doubts(new_schema, old_schema)])
+    lost = NO_GAINS
+    if with_losses:
+        lost = gains(before, after, [*doubts, *constraint_doubts(old_schema, new_schema)])
+    return Difference(before, after, gained, lost)
+
+
+def is_unchanged(old: Version, new: Version) -> bool:
+    """Whether the two have the very same rules, and read the same texts from the same files."""
+    before, after = old.permissions.policy, new.permissions.policy
+    if _entries(before) != _entries(after):
+        return False
+    one, other = old.grammar.schema, new.grammar.schema
+    texts = [[(each.path, each.text) for each in schema.sources] for schema in (one, other)]
+    return texts[0] == texts[1] and one.productions == other.productions
+
+
+def _entries(policy: Policy) -> list[tuple[str, int]]:
+    """Each by its file's text and its position, since a combined policy has several files."""
+    entries = (*policy.allow, *policy.deny, *policy.never, *policy.roots, policy.default)
+    return [(each.span.source.text, each.span.start) for each in entries if each]
 
 
 def granting_nothing(version: Version) -> Version:
     """What stands in for a policy at a time when it did not exist."""
     permissions = version.permissions
-    policy = permissions.policy._replace(default=None, allow=(), deny=(), never=())
+    policy = permissions.policy
+    policy = Policy(policy.source, policy.schema, policy.roots)
     empty = Permissions(policy, permissions.grammar, permissions.places.base)
     return version._replace(permissions=empty)
 
@@ -98,4 +120,7 @@ def _with_names(version: Version, spelled: Spelled) -> Permissions:
     grammar = specialised(version.grammar, spelled, policy)
     if grammar is version.permissions.grammar:
         return version.permissions
-    return Permissions(policy, grammar, grammar.graph(patterns(policy.roots)))
+    try:
+        return Permissions(policy, grammar, grammar.graph(patterns(policy.roots)))
+    except BudgetSpentError as limit:
+        raise InputError(too_many_places(policy, limit)) from None

@@ -19,6 +19,8 @@ _NO_EMPTY_PART = (
     Pattern((_ANYTHING, _SLASH), negated=True),
     Pattern((_ANYTHING, _SLASH, _SLASH, _ANYTHING), negated=True),
 )
+PATHS = (_ANY_TEXT, *_NO_EMPTY_PART)
+"""The texts that can be the path of a file."""
 
 _Texts = tuple[str, ...]
 
@@ -45,7 +47,7 @@ class Holdings:
     def __init__(self, policies: Sequence[Policy]):
         self._policies = [policy for policy in policies if policy.documents]
         self._patterns = cache(document_patterns)
-        self._paths = PatternList([_ANY_TEXT, *_NO_EMPTY_PART])
+        self._paths = PatternList(PATHS)
         self._overlaps = cache(self._find_overlaps)
 
     def combinations(self) -> list[Holding]:
@@ -71,7 +73,7 @@ class Holdings:
         for name in sorted(spelled):
             held = (number for number, each in enumerate(members) if each.includes(name))
             found.setdefault(frozenset(held), (name, True))
-        for numbers, name in _by_glob(members, spelled).items():
+        for numbers, name in names_by_glob(members, spelled).items():
             found.setdefault(numbers, (name, False))
         return found
 
@@ -89,14 +91,14 @@ class Holdings:
     def _find_overlaps(self, lists: tuple[_Texts, ...]) -> dict[Numbers, str]:
         patterns = list(map(self._patterns, lists))
         found = overlaps(patterns, self._paths)
-        return {numbers: _readable(path, patterns) for numbers, path in found.items()}
+        return {numbers: readable(path, patterns) for numbers, path in found.items()}
 
 
 def _texts(words: Sequence[Word]) -> _Texts:
     return tuple(word.text for word in words)
 
 
-def _by_glob(members: Sequence[Members], spelled: set[str]) -> dict[Numbers, str]:
+def names_by_glob(members: Sequence[Members], spelled: set[str]) -> dict[Numbers, str]:
     """The lists that a name can be in if none of them spells it, each with such a name."""
     lists = [each.by_glob for each in members]
     avoided: list[Pattern] = []
@@ -109,7 +111,7 @@ def _by_glob(members: Sequence[Members], spelled: set[str]) -> dict[Numbers, str
             avoided.append(Pattern(tuple(Piece(exactly(each)) for each in name), negated=True))
 
 
-def _readable(path: str, lists: Sequence[PatternList]) -> str:
+def readable(path: str, lists: Sequence[PatternList]) -> str:
     """The shortest name that fits `*.xml` is `.xml`. `x.xml` serves better, if it fits as well."""
     longer = f"/{path}".replace("/.", "/x.").removeprefix("/")
     is_alike = all(each.matches(longer) == each.matches(path) for each in lists)

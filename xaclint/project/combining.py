@@ -34,7 +34,7 @@ def find_holdings(
             own = holdings.combinations()
             faults += _schema_warnings(workspace, together, holdings, own)
         except BudgetSpentError as limit:
-            faults.append(_too_many_cases(together[-1].permissions.policy, limit))
+            faults.append(too_many_cases(together[-1].permissions.policy, limit))
             continue
         found += own
     return found, faults
@@ -128,7 +128,7 @@ def _two_schemas(other: Policy, document: str) -> str:
     return f"`{other.source.name}` also governs `{document}`, but with another schema"
 
 
-def _too_many_cases(policy: Policy, limit: BudgetSpentError) -> Diagnostic:
+def too_many_cases(policy: Policy, limit: BudgetSpentError) -> Diagnostic:
     message = f"the policies' `members` or `documents` overlap in more than {limit}"
     note = "help: start patterns at the top with `/`, and use fewer globs with `*` at both ends"
     return error("limit-exceeded", message, policy.documents[0].span, note)

@@ -1,6 +1,6 @@
 """From the paths that the user gave to the policies and schemas that they stand for."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -41,15 +41,19 @@ def discover(
     workspace: Workspace,
     *,
     scanned_schemas: bool = True,
+    paths: Sequence[Path] = (),
     progress: Callable[[str], None] = lambda _: None,
 ) -> Found:
-    """Without `scanned_schemas`, a schema that a scan finds and no policy uses is passed over."""
+    """Without `scanned_schemas`, a schema that a scan finds and no policy uses is passed over.
+
+    `paths` are looked at in place of those that the user gave.
+    """
     real_path = workspace.files.real_path
     faults: list[Diagnostic] = []
     policy_paths: list[Path] = []
     others: dict[Path, bool] = {}
     scanned: dict[Path, _Files] = {}
-    for path in workspace.paths:
+    for path in paths or workspace.paths:
         if workspace.files.is_folder(path):
             progress(f"looking for policies in {workspace.name_of(path)}")
             files = scanned[path] = _scan(workspace, path, faults)

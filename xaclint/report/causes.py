@@ -1,8 +1,9 @@
 """Why operations are gained or lost, in words."""
 
 from xaclint.difference.causes import Kind
+from xaclint.difference.reach import Reach
 from xaclint.difference.tally import Group
-from xaclint.files.wording import count
+from xaclint.files.wording import count, quoted
 
 # For each kind, what to say of a gain, and what of a loss.
 _SENTENCES: dict[Kind, tuple[str, str]] = {
@@ -68,3 +69,14 @@ def cause_text(group: Group, *, is_gain: bool) -> str:
         example=f", such as `{cause.detail}`" if cause.detail else "",
         them="it" if group.size == 1 else "them",
     )
+
+
+def reach_text(reach: Reach, *, is_gain: bool) -> str:
+    if not reach.examples:
+        return f"in doubt: the patterns of `{reach.key}` overlap in too many ways to be compared"
+    names = quoted(reach.examples, most=3)
+    if reach.key == "members":
+        return f"the role is {'now' if is_gain else 'no longer'} held by {names}"
+    if reach.key == "documents":
+        return f"the policy {'now' if is_gain else 'no longer'} governs files such as {names}"
+    return f"members may {'now' if is_gain else 'no longer'} freely change files such as {names}"

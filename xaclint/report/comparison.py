@@ -6,16 +6,15 @@ from typing import NamedTuple
 from xaclint.difference.tally import Group
 from xaclint.files.source import Span
 from xaclint.files.wording import count
-from xaclint.project.comparing import Compared, Comparison
-from xaclint.report.causes import cause_text
-from xaclint.report.json_types import ComparedData, CompareReport, ExampleData
+from xaclint.project.compared import Compared, Comparison
+from xaclint.report.causes import cause_text, reach_text
 from xaclint.report.text import Line, Screen, marked_up, paint
 
 _HISTORY = {
     "kept": "",
     "added": " The policy is new.",
     "removed": " The policy is gone.",
-    "mended": " Its old version has errors, so all that it permits counts as gained, in doubt.",
+    "mended": " The old version has errors, so all that is permitted counts as gained, in doubt.",
 }
 _BY_POLICY = ("allow", "default", "deny", "stand-in", "limit")
 _TERMINAL_CAUSES = 9
@@ -24,76 +23,91 @@ _MARKDOWN_CAUSES = 40
 _MARKDOWN_BYTES = 100_000
 
 
-class _Entry(NamedTuple):
-    """One cause of one policy's gains or losses."""
+class _Row(NamedTuple):
+    """One cause of gains or losses."""
 
-    compared: Compared
-    group: Group
     is_gain: bool
+    amount: str
+    position: str
+    cause: str
+    example: str = ""
 
-    @property
-    def is_doubt(self) -> bool:
-        return self.group.cause.is_doubt or self.compared.history == "mended"
 
-    @property
-    def amount(self) -> str:
-        return f"{'+' if self.is_gain else '-'}{self.group.size:,}"
-
-    @property
-    def cause(self) -> str:
-        text = cause_text(self.group, is_gain=self.is_gain)
-        return f"in doubt: {text}" if self.group.cause.is_doubt else text
-
-    @property
-    def allowed_at(self) -> Span:
-        """The rule or default that allows the example, in the version that permits it."""
-        difference = self.compared.difference
-        permissions = difference.new if self.is_gain else difference.old
-        return permissions.policy.span_of(permissions.decide(self.group.example).rule)
-
-    def example(self, base: str | None) -> str:
-        group = self.group
-        text = f"`{group.example}` at `{group.at}`"
-        if group.is_inside:
-            text += ", by what it carries"
-        if group.cause.kind not in _BY_POLICY:
-            text += f" (allowed by {self.position(self.allowed_at, base)})"
-        return text
-
-    def position(self, span: Span, base: str | None) -> str:
-        if base is not None and self.compared.is_old(span):
-            return f"{span.location} in the base"
-        return str(span.location)
+class _Section(NamedTuple):
+    title: str
+    headline: str
+    has_gains: bool
+    rows: list[_Row]
+    remainder: str
 
 
 def renderer(name: str) -> Callable[[Comparison, Screen], str]:
     return {"terminal": _terminal, "json": _json, "markdown": _markdown}[name]
 
 
-def _entries(compared: Compared, most: int | None = None) -> list[_Entry]:
+def _listed(comparison: Comparison) -> list[Compared]:
+    """Those worth a mention, the ones with gains first."""
+    if comparison.base is None:
+        return comparison.policies
+    changed = [c for c in comparison.policies if c.verdict != "same" or c.history != "kept"]
+    return sorted([*changed, *comparison.combinations], key=lambda each: not each.has_gains)
+
+
+def _section(compared: Compared, base: str | None, most: int) -> _Section:
     """Gains get the room first, but for a little that is kept for losses."""
-    gains = [_Entry(compared, group, True) for group in compared.difference.gained.groups]
-    losses = [_Entry(compared, group, False) for group in compared.difference.lost.groups]
-    if most is not None:
-        del gains[most - min(len(losses), most // 4) :]
-        del losses[most - len(gains) :]
-    return gains + losses
+    all_gains, all_losses = compared.difference.gained.groups, compared.difference.lost.groups
+    gains = all_gains[: most - min(len(all_losses), most // 4)]
+    losses = all_losses[: most - len(gains)]
+
+    def position(span: Span) -> str:
+        is_in_base = base is not None and compared.is_old(span)
+        return f"{span.location} in the base" if is_in_base else str(span.location)
+
+    rows = []
+    for is_gain, reaches, groups in (
+        (True, compared.gained_reach, gains),
+        (False, compared.lost_reach, losses),
+    ):
+        sign = "+" if is_gain else "-"
+        for reach in reaches:
+            text = reach_text(reach, is_gain=is_gain)
+            rows.append(_Row(is_gain, sign, position(reach.span), text))
+        rows += [_row(compared, group, position, is_gain=is_gain) for group in groups]
+    title = compared.holding.description if compared.holding else compared.source.name
+    remainder = _remainder(len(all_gains) - len(gains), len(all_losses) - len(losses))
+    return _Section(title, _headline(compared), compared.has_gains, rows, remainder)
+
+
+def _row(
+    compared: Compared, group: Group, position: Callable[[Span], str], *, is_gain: bool
+) -> _Row:
+    cause = cause_text(group, is_gain=is_gain)
+    if group.cause.is_doubt:
+        cause = f"in doubt: {cause}"
+    example = f"`{group.example}` at `{group.at}`"
+    if group.is_inside:
+        example += ", by what it carries"
+    if compared.holding or group.cause.kind not in _BY_POLICY:
+        permitting = compared.difference.new if is_gain else compared.difference.old
+        allowed_at = permitting.policy.span_of(permitting.decide(group.example).rule)
+        example += f" (allowed by {position(allowed_at)})"
+    amount = f"{'+' if is_gain else '-'}{group.size:,}"
+    return _Row(is_gain, amount, position(group.cause.span), cause, example)
 
 
 def _headline(compared: Compared) -> str:
     gained, lost = compared.difference.gained.size, compared.difference.lost.size
     text: str = compared.verdict
-    if gained and lost:
+    if compared.holding:
+        text = f"{count(gained, 'operation')} gained that no role gains alone"
+    elif gained and lost:
         text += f": {count(gained, 'operation')} gained, {lost:,} lost"
     elif gained or lost:
         text += f": {count(gained or lost, 'operation')} {'gained' if gained else 'lost'}"
     return f"{text}.{_HISTORY[compared.history]}"
 
 
-def _remainder(compared: Compared, shown: list[_Entry]) -> str:
-    shown_gains = sum(entry.is_gain for entry in shown)
-    gains = len(compared.difference.gained.groups) - shown_gains
-    losses = len(compared.difference.lost.groups) - (len(shown) - shown_gains)
+def _remainder(gains: int, losses: int) -> str:
     parts = []
     if gains:
         parts.append(f"{count(gains, 'more cause')} of gains")
@@ -103,28 +117,22 @@ def _remainder(compared: Compared, shown: list[_Entry]) -> str:
 
 
 def _closing(comparison: Comparison) -> str:
-    """Empty where the one policy's headline says it all."""
+    """Empty where the one policy's headline, or the errors, say it all."""
     total = len(comparison.policies)
     if comparison.base is None or not (total or comparison.is_complete):
         return ""
     if not total:
         return "No policy was found, neither now nor in the base."
-    gaining = sum(each.has_gains for each in comparison.policies)
-    same = sum(each.verdict == "same" for each in comparison.policies)
-    text = f"Compared {count(total, 'policy', 'policies')} with `{comparison.base}`: "
-    if same == total:
-        return f"{text}no change in what is permitted."
-    if not gaining:
-        return f"{text}nothing is gained."
-    return f"{text}{gaining:,} {'gains' if gaining == 1 else 'gain'} something."
-
-
-def _listed(comparison: Comparison) -> list[Compared]:
-    """The policies worth a mention, those with gains first."""
-    if comparison.base is None:
-        return comparison.policies
-    changed = [c for c in comparison.policies if c.verdict != "same" or c.history != "kept"]
-    return sorted(changed, key=lambda compared: not compared.has_gains)
+    text = f"Compared {count(total, 'policy', 'policies')} with `{comparison.base}`"
+    if gaining := sum(each.has_gains for each in comparison.policies):
+        return f"{text}: {gaining:,} {'gains' if gaining == 1 else 'gain'} something."
+    if comparison.combinations:
+        return f"{text}: none gains alone, but roles that are held together do."
+    if not comparison.is_complete:
+        return f"{text}. There is no gain in what could be compared."
+    if all(each.verdict == "same" for each in comparison.policies):
+        return f"{text}: no change in what is permitted."
+    return f"{text}: nothing is gained."
 
 
 def _terminal(comparison: Comparison, screen: Screen) -> str:
@@ -137,7 +145,7 @@ def _terminal(comparison: Comparison, screen: Screen) -> str:
     listed = _listed(comparison)
     most = max(_TERMINAL_CAUSES // max(len(listed), 1), 4)
     for compared in listed:
-        lines += [*_policy_lines(compared, comparison.base, most), Line()]
+        lines += [*_section_lines(_section(compared, comparison.base, most)), Line()]
     if closing := _closing(comparison):
         lines.append(Line(marked_up(closing, "bold" if comparison.has_gains else "bold green")))
     else:
@@ -145,18 +153,18 @@ def _terminal(comparison: Comparison, screen: Screen) -> str:
     return paint(lines, screen)
 
 
-def _policy_lines(compared: Compared, base: str | None, most: int) -> Iterator[Line]:
-    style = "bold" if compared.has_gains else "bold green"
-    yield Line([(f"{compared.source.name}: {_headline(compared)}", style)])
-    entries = _entries(compared, most)
-    width = max((len(entry.amount) for entry in entries), default=0)
-    for entry in entries:
-        margin = (f"  {entry.amount:>{width}}  ", "bold red" if entry.is_gain else "green")
-        position = entry.position(entry.group.cause.span, base)
-        yield Line([(f"{position}: ", "blue"), *marked_up(entry.cause)], margin)
-        yield Line(marked_up(f"such as {entry.example(base)}"), (" " * len(margin[0]), ""))
-    if remainder := _remainder(compared, entries):
-        yield Line(marked_up(remainder), ("  ", ""))
+def _section_lines(section: _Section) -> Iterator[Line]:
+    style = "bold" if section.has_gains else "bold green"
+    yield Line(marked_up(f"{section.title}: {section.headline}", style))
+    width = max((len(row.amount) for row in section.rows), default=0)
+    for row in section.rows:
+        margin = f"  {row.amount:>{width}}  "
+        pieces = [(f"{row.position}: ", "blue"), *marked_up(row.cause)]
+        yield Line(pieces, (margin, "bold red" if row.is_gain else "green"))
+        if row.example:
+            yield Line(marked_up(f"such as {row.example}"), (" " * len(margin), ""))
+    if section.remainder:
+        yield Line(marked_up(section.remainder), ("  ", ""))
 
 
 def _markdown(comparison: Comparison, screen: Screen) -> str:
@@ -171,70 +179,32 @@ def _markdown(comparison: Comparison, screen: Screen) -> str:
         parts.append(f"- {escape(str(fault.span.location))}: {prose(fault.message)}")
     room = _MARKDOWN_BYTES
     for compared in _listed(comparison):
-        section = "\n\n".join(_policy_section(compared, comparison.base))
-        room -= len(section.encode())
+        text = "\n\n".join(_section_blocks(_section(compared, comparison.base, _MARKDOWN_CAUSES)))
+        room -= len(text.encode())
         if room < 0:
             parts.append("The rest is too long to show here. `xaclint compare` prints all of it.")
             break
-        parts.append(section)
+        parts.append(text)
     return "\n\n".join(parts) + "\n"
 
 
-def _policy_section(compared: Compared, base: str | None) -> Iterator[str]:
+def _section_blocks(section: _Section) -> Iterator[str]:
     from xaclint.report.markdown import escape, prose
 
-    yield f"### {escape(compared.source.name)}"
-    yield _headline(compared).capitalize()[0] + _headline(compared)[1:]
-    entries = _entries(compared, _MARKDOWN_CAUSES)
-    rows = ["| Operations | Cause | Where | Example |", "| ---: | --- | --- | --- |"]
-    for entry in entries:
-        position = escape(entry.position(entry.group.cause.span, base))
-        cells = entry.amount, prose(entry.cause), position, prose(entry.example(base))
-        rows.append(f"| {' | '.join(cells)} |")
-    if entries:
-        yield "\n".join(rows)
-    if remainder := _remainder(compared, entries):
-        yield remainder
+    yield f"### {prose(section.title)}"
+    yield section.headline[0].upper() + section.headline[1:]
+    table = ["| Operations | Cause | Where | Example |", "| ---: | --- | --- | --- |"]
+    for row in section.rows:
+        cells = row.amount, prose(row.cause), escape(row.position), prose(row.example)
+        table.append(f"| {' | '.join(cells)} |")
+    if section.rows:
+        yield "\n".join(table)
+    if section.remainder:
+        yield section.remainder
 
 
 def _json(comparison: Comparison, screen: Screen) -> str:
+    from xaclint.report.comparison_data import compare_data
     from xaclint.report.data import dumps
 
     return dumps(compare_data(comparison))
-
-
-def compare_data(comparison: Comparison) -> CompareReport:
-    from xaclint.report.data import VERSION, diagnostic_data
-
-    return {
-        "version": VERSION,
-        "policies": list(map(_policy_data, comparison.policies)),
-        "diagnostics": list(map(diagnostic_data, comparison.diagnostics)),
-    }
-
-
-def _policy_data(compared: Compared) -> ComparedData:
-    return ComparedData(
-        path=compared.source.name,
-        verdict=compared.verdict,
-        gained=compared.difference.gained.size,
-        lost=compared.difference.lost.size,
-        examples=list(map(_example_data, _entries(compared))),
-    )
-
-
-def _example_data(entry: _Entry) -> ExampleData:
-    from xaclint.report.data import location_data
-
-    group = entry.group
-    return ExampleData(
-        operation=str(group.example),
-        at=str(group.at),
-        gained=entry.is_gain,
-        location=location_data(group.cause.span),
-        in_old=entry.compared.is_old(group.cause.span),
-        cause=group.cause.kind,
-        message=cause_text(group, is_gain=entry.is_gain),
-        operations=group.size,
-        doubt=entry.is_doubt,
-    )

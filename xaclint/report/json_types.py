@@ -133,15 +133,33 @@ class ExampleData(TypedDict):
     doubt: bool
 
 
+class ReachData(TypedDict):
+    key: str
+    names: list[str]
+    gained: bool
+    location: LocationData
+    in_old: bool
+
+
 class ComparedData(TypedDict):
     path: str
     verdict: str
     gained: int
     lost: int
     examples: list[ExampleData]
+    reach: list[ReachData]
+
+
+class ComparedRolesData(TypedDict):
+    paths: list[str]
+    member: str
+    document: str
+    gained: int
+    examples: list[ExampleData]
 
 
 class CompareReport(TypedDict):
     version: int
     policies: list[ComparedData]
+    combinations: list[ComparedRolesData]
     diagnostics: list[DiagnosticData]
