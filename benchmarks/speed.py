@@ -141,10 +141,10 @@ def many_policies(folder: Path) -> Path:
     return folder / "many"
 
 
-def many_roles(folder: Path, name: str, teams: int) -> Path:
-    """50 consistent roles. With `teams`, each of 500 members holds the roles of one team."""
+def many_roles(folder: Path, name: str, members: int, *, own_folders: bool = False) -> Path:
+    """50 consistent roles for the same files. Each member holds one to four, drawn at random."""
     generator = random.Random(50)
-    held = [generator.sample(range(50), generator.randint(1, 4)) for _ in range(teams)]
+    held = [generator.sample(range(50), generator.randint(1, 4)) for _ in range(members)]
     listing = subprocess.check_output([CHECK[0], "ops", folder / "production.xac.yaml"], text=True)
     edits = re.findall(r"^edit (\S+)\t", listing, re.MULTILINE)
     inserts = re.findall(r"^insert (\S+) in (\S+)\t", listing, re.MULTILINE)
@@ -152,9 +152,10 @@ def many_roles(folder: Path, name: str, teams: int) -> Path:
     choices = random.Random(500)
     for role in range(50):
         lines = ["xaclint: 1", f"schema: ../{Path(JATS).name}", "root: article", "default: deny"]
-        lines.append(f"documents: [articles/*.xml, desk-{role}/]")
-        members = [f"user-{n}" for n in range(500) if teams and role in held[n % teams]]
-        lines += [f"members: {members}"] if members else []
+        own_folder = f", desk-{role}/" if own_folders else ""
+        lines.append(f"documents: [articles/*.xml{own_folder}]")
+        if names := [f"user-{number}" for number, roles in enumerate(held) if role in roles]:
+            lines.append(f"members: {names}")
         lines += ["allow:", f"  - edit: {choices.sample(edits, 5)}"]
         for child, parent in choices.sample(inserts, 5):
             lines.append(f'  - {{insert: "{child}", in: "{parent}"}}')
@@ -201,9 +202,10 @@ def rows(corpus: Path, scratch: Path) -> Iterator[Row]:
         "200 policies on JATS", "one of them", "10x", [*JSON, many], [[*JSON, many / "0.xac.yaml"]]
     )
     alone = [*JSON, many_roles(jats, "no-members", 0)]
-    for teams, who in ((50, "in 50 teams"), (500, "who each draw their own")):
-        roles = [*JSON, many_roles(jats, f"{teams}-teams", teams)]
-        yield Row(f"50 roles on JATS, 500 members {who}", "no members", "3x", roles, [alone])
+    roles = [*JSON, many_roles(jats, "members", 500)]
+    yield Row("50 roles with 500 members on JATS", "no members", "3x", roles, [alone])
+    roles = [*JSON, many_roles(jats, "folders", 500, own_folders=True)]
+    yield Row("50 roles with 500 members and a folder each", "no members", "", roles, [alone])
     paths = jats / "paths.yaml"
     paths.write_text("xaclint: 1\n" + Path(__file__).with_name("jats-paths.yaml").read_text())
     production = [*JSON, jats / "production.xac.yaml"]

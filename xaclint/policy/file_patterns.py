@@ -4,12 +4,18 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from xaclint.policy.patterns import ANY, Characters, Pattern, PatternList, Piece, exactly
+from xaclint.policy.patterns import (
+    ANYTHING,
+    SLASH,
+    Characters,
+    Pattern,
+    PatternList,
+    Piece,
+    exactly,
+)
 
-_SLASH = Piece(exactly("/"))
 _IN_NAME = Characters((("/", "/"),), negated=True)
-_ANYTHING = Piece(ANY, repeats=True)
-_ANY_FOLDERS = (Piece(optional=2), _ANYTHING, _SLASH)
+_ANY_FOLDERS = (Piece(optional=2), ANYTHING, SLASH)
 _TOKEN = re.compile(r"\\.|\[[!^]?+.[^\]]*\]|\*+|.", re.DOTALL)
 _RANGE = re.compile(r"(.)(?:-(.))?", re.DOTALL)
 _EXTENSION = re.compile(r".\.[^.]*[^.0-9][^.]*\Z")
@@ -54,12 +60,12 @@ def parse_pattern(text: str, *, may_be_folder: bool = True) -> Pattern:
         raise PatternError("no file's path has an empty part, `.` or `..`", cure)
     pieces: list[Piece] = [] if is_anchored else list(_ANY_FOLDERS)
     for part in parts[:-1]:
-        pieces += _ANY_FOLDERS if part == "**" else (*_name_pieces(part), _SLASH)
+        pieces += _ANY_FOLDERS if part == "**" else (*_name_pieces(part), SLASH)
     pieces += _name_pieces(parts[-1])
     if is_folder:
-        pieces += (_SLASH, _ANYTHING)
+        pieces += (SLASH, ANYTHING)
     elif may_be_folder:
-        pieces += (Piece(optional=2), _SLASH, _ANYTHING)
+        pieces += (Piece(optional=2), SLASH, ANYTHING)
     return Pattern(tuple(pieces), negated=text.startswith("!"))
 
 

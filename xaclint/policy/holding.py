@@ -9,15 +9,13 @@ from xaclint.policy.file_patterns import document_patterns
 from xaclint.policy.members import Members
 from xaclint.policy.model import Policy, Word
 from xaclint.policy.overlap import Numbers, overlaps
-from xaclint.policy.patterns import ANY, Pattern, PatternList, Piece, exactly
+from xaclint.policy.patterns import ANY, ANYTHING, SLASH, Pattern, PatternList, Piece, exactly
 
-_ANYTHING = Piece(ANY, repeats=True)
-_SLASH = Piece(exactly("/"))
-_ANY_TEXT = Pattern((Piece(ANY), _ANYTHING))
+_ANY_TEXT = Pattern((Piece(ANY), ANYTHING))
 _NO_EMPTY_PART = (
-    Pattern((_SLASH, _ANYTHING), negated=True),
-    Pattern((_ANYTHING, _SLASH), negated=True),
-    Pattern((_ANYTHING, _SLASH, _SLASH, _ANYTHING), negated=True),
+    Pattern((SLASH, ANYTHING), negated=True),
+    Pattern((ANYTHING, SLASH), negated=True),
+    Pattern((ANYTHING, SLASH, SLASH, ANYTHING), negated=True),
 )
 PATHS = (_ANY_TEXT, *_NO_EMPTY_PART)
 """The texts that can be the path of a file."""

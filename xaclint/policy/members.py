@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from xaclint.policy.globs import glob_matches, is_glob
-from xaclint.policy.patterns import ANY, Pattern, PatternList, Piece, exactly
+from xaclint.policy.patterns import ANYTHING, Pattern, PatternList, Piece, exactly
 
 
 class Members:
@@ -46,4 +46,4 @@ def _fits_any(globs: list[str], name: str) -> bool:
 
 
 def _pieces(glob: str) -> tuple[Piece, ...]:
-    return tuple(Piece(ANY, repeats=True) if each == "*" else Piece(exactly(each)) for each in glob)
+    return tuple(ANYTHING if each == "*" else Piece(exactly(each)) for each in glob)

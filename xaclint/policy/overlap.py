@@ -1,12 +1,14 @@
 """Which of several lists of patterns one text can be in at once."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
+from functools import cache
+from itertools import pairwise, repeat
+from operator import call
 from sys import maxunicode
 
 from xaclint.files import limits
 from xaclint.operations.budget import Budget
-from xaclint.policy.patterns import PatternList, State
+from xaclint.policy.patterns import PatternList
 
 Numbers = frozenset[int]
 """Some of the lists, by their positions."""
@@ -19,6 +21,8 @@ def overlaps(lists: Sequence[PatternList], among: PatternList) -> dict[Numbers, 
     Raises `BudgetSpentError`.
     """
     every = [among, *lists]
+    moves, borders_of = [each.after for each in every], [each.borders for each in every]
+    characters = cache(_distinct_characters)
     budget = Budget(limits.PATTERN_STATES, f"{limits.PATTERN_STATES:,} cases")
     start = tuple(each.start for each in every)
     texts = {start: ""}
@@ -31,24 +35,23 @@ def overlaps(lists: Sequence[PatternList], among: PatternList) -> dict[Numbers, 
                 number for number, each in enumerate(lists) if each.accepts(states[number + 1])
             )
             found.setdefault(frozenset(inside), texts[states])
-        for character in _distinct_characters(every, states):
-            moved = (each.after(at, character) for each, at in zip(every, states, strict=True))
-            if (reached := tuple(moved)) not in texts:
+            if len(found) == 1 << len(lists):
+                break
+        borders = frozenset[int]().union(*map(call, borders_of, states))
+        for character in characters(borders):
+            reached = tuple(map(call, moves, states, repeat(character)))
+            if reached not in texts:
                 texts[reached] = texts[states] + character
                 pending.append(reached)
     return found
 
 
-def _distinct_characters(lists: Sequence[PatternList], states: Sequence[State]) -> Iterator[str]:
-    """One character for each run of those that all the lists treat alike, readable ones first."""
-    borders = {1, maxunicode + 1}
-    for each, state in zip(lists, states, strict=True):
-        borders |= each.borders(state)
-    others = []
-    for first, end in reversed(list(pairwise(sorted(borders)))):
-        readable = next((each for each in _READABLE if first <= ord(each) < end), None)
-        if readable:
-            yield readable
+def _distinct_characters(borders: frozenset[int]) -> list[str]:
+    """One character from each run between the borders, readable ones first."""
+    readable, others = [], []
+    for first, end in reversed(list(pairwise(sorted({1, *borders, maxunicode + 1})))):
+        if character := next((each for each in _READABLE if first <= ord(each) < end), None):
+            readable.append(character)
         else:
             others.append(chr(first))
-    yield from others
+    return readable + others

@@ -5,7 +5,8 @@ meets a combination of roles that `check` did not think possible.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from functools import cache
+from typing import NamedTuple, NewType
 
 
 class Characters(NamedTuple):
@@ -36,6 +37,10 @@ class Piece(NamedTuple):
     """If given, the piece takes nothing itself, and that many after it may be left out together."""
 
 
+ANYTHING = Piece(ANY, repeats=True)
+SLASH = Piece(exactly("/"))
+
+
 class Pattern(NamedTuple):
     pieces: tuple[Piece, ...]
     negated: bool = False
@@ -46,7 +51,8 @@ class _Position(NamedTuple):
     piece: int
 
 
-State = frozenset[_Position]
+State = NewType("State", int)
+"""The number of a set of positions in one list's patterns."""
 
 
 class PatternList:
@@ -54,8 +60,12 @@ class PatternList:
 
     def __init__(self, patterns: Sequence[Pattern]):
         self.patterns = tuple(patterns)
-        self.start = self._closed(_Position(number, 0) for number in range(len(patterns)))
-        self._moves: dict[tuple[State, str], State] = {}
+        self._positions: list[frozenset[_Position]] = []
+        self._states: dict[frozenset[_Position], State] = {}
+        self.start = self._state(_Position(number, 0) for number in range(len(patterns)))
+        self.after = cache(self._find_after)
+        self.accepts = cache(self._find_accepts)
+        self.borders = cache(self._find_borders)
 
     def matches(self, text: str) -> bool:
         state = self.start
@@ -63,34 +73,47 @@ class PatternList:
             state = self.after(state, character)
         return self.accepts(state)
 
-    def accepts(self, state: State) -> bool:
-        ended = [position.pattern for position in state if self._piece_at(position) is None]
+    def _find_accepts(self, state: State) -> bool:
+        ended = [each.pattern for each in self._positions[state] if self._piece_at(each) is None]
         return bool(ended) and not self.patterns[max(ended)].negated
 
-    def after(self, state: State, character: str) -> State:
-        if (state, character) not in self._moves:
-            self._moves[state, character] = self._closed(self._taking(state, character))
-        return self._moves[state, character]
+    def _find_after(self, state: State, character: str) -> State:
+        return self._state(self._taking(state, character))
 
-    def borders(self, state: State) -> set[int]:
+    def _find_borders(self, state: State) -> frozenset[int]:
         """The code points that may lead to another state than the one before them does."""
         borders: set[int] = set()
-        for piece in filter(None, map(self._piece_at, state)):
+        for piece in filter(None, map(self._piece_at, self._positions[state])):
             for first, last in piece.characters.ranges:
                 borders.update((ord(first), ord(last) + 1))
-        return borders
+        return frozenset(borders)
+
+    def _state(self, positions: Iterable[_Position]) -> State:
+        found = self._deciding(self._closed(positions))
+        if found not in self._states:
+            self._states[found] = State(len(self._positions))
+            self._positions.append(found)
+        return self._states[found]
+
+    def _deciding(self, positions: frozenset[_Position]) -> frozenset[_Position]:
+        """Once a pattern matches whatever follows, it and earlier ones need no other position."""
+        for position in sorted(positions, reverse=True):
+            if self.patterns[position.pattern].pieces[position.piece :] == (ANYTHING,):
+                later = (each for each in positions if each.pattern > position.pattern)
+                return self._closed([position, *later])
+        return positions
 
     def _piece_at(self, position: _Position) -> Piece | None:
         pieces = self.patterns[position.pattern].pieces
         return pieces[position.piece] if position.piece < len(pieces) else None
 
     def _taking(self, state: State, character: str) -> Iterator[_Position]:
-        for position in state:
+        for position in self._positions[state]:
             piece = self._piece_at(position)
             if piece and piece.characters.holds(character):
                 yield position if piece.repeats else _Position(position.pattern, position.piece + 1)
 
-    def _closed(self, positions: Iterable[_Position]) -> State:
+    def _closed(self, positions: Iterable[_Position]) -> frozenset[_Position]:
         """These positions, and those that follow them with no character taken."""
         pending = list(positions)
         found = set()

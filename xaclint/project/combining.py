@@ -45,9 +45,8 @@ def check_together(
 ) -> Checked:
     """Leaves out the leaks that one of the roles has alone. Raises `InputError`."""
     roles = [alone[policy.source] for policy in holding.policies]
-    schema = _schema_files(workspace, roles[0].permissions)
     for other in roles[1:]:
-        if _schema_files(workspace, other.permissions) != schema:
+        if not _have_one_schema(workspace, roles[0].permissions, other.permissions):
             raise InputError(_held_with_two_schemas(roles[0], other, holding))
     try:
         permissions = combined_permissions(workspace, holding.policies)
@@ -61,7 +60,7 @@ def check_together(
 def held_permissions(workspace: Workspace, paths: Sequence[Path]) -> Permissions:
     """Of the policies in these files, held as one. Raises `InputError` or `UsageError`."""
     roles = [workspace.policy(path).require() for path in dict.fromkeys(paths)]
-    if len({_schema_files(workspace, role) for role in roles}) > 1:
+    if not all(_have_one_schema(workspace, roles[0], role) for role in roles):
         raise UsageError("these policies name different schemas, so they cannot be held together")
     return combined_permissions(workspace, [role.policy for role in roles])
 
@@ -85,24 +84,26 @@ def known_leaks(permissions: Permissions, roles: Sequence[Checked]) -> Operation
     return parse_operations(permissions.places, lines)
 
 
-def _schema_files(workspace: Workspace, role: Permissions) -> tuple[Path, ...]:
+def _have_one_schema(workspace: Workspace, first: Permissions, second: Permissions) -> bool:
     """Catalogs can give one file other modules, so all the files count."""
-    sources = role.grammar.schema.sources
-    return tuple(workspace.files.real_path(source.path) for source in sources)
+    one, other = first.grammar.schema.sources, second.grammar.schema.sources
+    if len(one) != len(other):
+        return False
+    real_path = workspace.files.real_path
+    paths = ((own.path, theirs.path) for own, theirs in zip(one, other, strict=True))
+    return one is other or all(a == b or real_path(a) == real_path(b) for a, b in paths)
 
 
 def _schema_warnings(
     workspace: Workspace, roles: Sequence[Checked], holdings: Holdings, held: Sequence[Holding]
 ) -> Iterator[Diagnostic]:
     """For policies that share a file but no member. Sharing both is an error."""
-    schemas = {role: _schema_files(workspace, role.permissions) for role in roles}
-    if len(set(schemas.values())) == 1:
-        return
     together: set[tuple[Source, Source]] = set()
     for holding in held:
         together.update(combinations([policy.source for policy in holding.policies], 2))
     for first, second in combinations(roles, 2):
-        if schemas[first] == schemas[second] or (first.source, second.source) in together:
+        is_alike = _have_one_schema(workspace, first.permissions, second.permissions)
+        if is_alike or (first.source, second.source) in together:
             continue
         one, other = first.permissions.policy, second.permissions.policy
         if document := holdings.shared_document(one, other):
