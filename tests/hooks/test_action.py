@@ -148,9 +148,11 @@ def test_a_backslash_in_an_input_is_kept_on_windows(monkeypatch, system, word):
 def test_the_action_and_the_documented_workflow_pass_their_linters(here):
     text = (ROOT / "docs/integrations.md").read_text()
     workflow = write(".github/workflows/x.yml", re.search(r"```yaml\n(name:.*?)```", text, re.S)[1])
+    text = (ROOT / "docs/roles.md").read_text()
+    merging = write(".github/workflows/y.yml", re.search(r"```yaml\n(name:.*?)```", text, re.S)[1])
     for command in (
         ["check-jsonschema", "--builtin-schema", "vendor.github-actions", ROOT / "action.yml"],
-        ["check-jsonschema", "--builtin-schema", "vendor.github-workflows", workflow],
+        ["check-jsonschema", "--builtin-schema", "vendor.github-workflows", workflow, merging],
         ["zizmor", "--offline", ROOT / "action.yml"],
     ):
         done = subprocess.run([BIN / command[0], *command[1:]], capture_output=True, text=True)

@@ -1,5 +1,7 @@
 """`in: /`: creating and deleting a file are steps like any other."""
 
+import random
+
 import pytest
 
 import xaclint
@@ -102,3 +104,34 @@ def test_complete_spells_the_top():
     statuses = in_top(total)
     assert (statuses["replace r with q in /"], statuses["delete q in /"]) == ("allow", "deny")
     assert errors() == []
+
+
+def test_the_top_acts_as_an_element_around_the_root_would():
+    """The brute-force model vouches for the analysis of such an element."""
+    dtd = "<!ELEMENT r (a*, r?)><!ELEMENT q (a | r)><!ATTLIST r s (x | y) 'x'>" + leaves("a")
+    in_file = ["insert: r", "delete: r", "insert: q", "delete: q", "replace: r", "replace: q"]
+    rules = [f"{each}, in: TOP" for each in in_file] * 2
+    rules += ["edit: a", "edit: ROOT/r/a", "set: s, in: ROOT/r", "set: s", "insert: a, in: r"]
+    rules += ["delete: r, in: r", "all: '*', under: ROOT/q", "edit: \"r[@s='y']/a\""]
+    guards = ["add: a", "remove: ROOT/r/a", "remove: ROOT/q", "add: \"r[@s='y']\"", "remove: r/r"]
+    generator = random.Random(15)
+
+    def listing(text, schema, top, root):
+        policy = case(schema, text.replace("TOP", top).replace("ROOT", root))
+        rows = run("ops", policy).out.replace("in top", "in /").splitlines()
+        return sorted(row.split("\t")[:3] for row in rows)
+
+    bypassed = 0
+    for _ in range(60):
+        chosen = list(dict.fromkeys([generator.choice(rules[:6]), *generator.sample(rules, 7)]))
+        sides = {"allow": chosen[:-2], "deny": chosen[-2:]}
+        sides["never"] = generator.sample(guards, generator.randrange(3))
+        text = generator.choice(["", "default: deny\n"])
+        for key, entries in sides.items():
+            text += f"{key}: [{', '.join(f'{{{each}}}' for each in entries)}]\n"
+        found = listing(f"root: [r, q]\n{text}", dtd, "/", "")
+        assert found == listing(
+            f"root: top\n{text}", f"{dtd}<!ELEMENT top (r | q)?>", "top", "/top"
+        )
+        bypassed += any(row[1:] == ["deny", "yes"] for row in found)
+    assert bypassed > 20

@@ -97,6 +97,7 @@ def test_a_commit_cannot_loosen_its_own_policy():
         ("pyproject.toml", "[tool.xaclint]\nexclude = ['*']"),
         ("accepted.json", "{}"),
         ("catalog.xml", CATALOG),
+        ("far/catalog.xml", CATALOG.replace("urn:", "urn&#58;")),
         (".gitattributes", "*.xml working-tree-encoding=UTF-16"),
         (".gitmodules", ""),
     ],
@@ -109,6 +110,17 @@ def test_no_member_may_touch_what_rules_are_read_from(name, text):
     write(name, text)
     (message,) = refusals()
     assert re.match(f"`bot` may not change `{name}`: it (is|holds|tells) ", message)
+
+
+def test_an_xsds_parts_are_known_from_the_cache_too():
+    schema = '<schema xmlns="http://www.w3.org/2001/XMLSchema">{}</schema>'
+    files = {"s.xsd": schema.format('<include schemaLocation="part.txt"/>')}
+    files["part.txt"] = schema.format('<element name="list" type="string"/>')
+    start(FREE, **files)
+    role("bot", "other-files: '*'", schema="s.xsd")
+    commit()
+    write("part.txt", "")
+    assert causes() == causes() == ["it is read for a policy's schema"]
 
 
 def test_files_that_only_resemble_those_are_free():

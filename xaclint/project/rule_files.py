@@ -4,7 +4,9 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from xaclint.files.catalog import NAMESPACE
+from xaclint.files.catalog import read_catalog
+from xaclint.files.decoding import decode_xml
+from xaclint.files.diagnostics import InputError
 from xaclint.files.differences import FileChange
 from xaclint.files.filesystem import TooLarge
 from xaclint.policy.sniff import looks_like_policy
@@ -76,11 +78,18 @@ def _by_content(last: str, change: FileChange) -> str | None:
             return _POLICY
         if last == "pyproject.toml" and _has_settings(version.read()):
             return _BY_NAME[".xaclint.toml"]
-        # Dropping zero bytes lets the test see through UTF-16 and UTF-32.
-        if last == "catalog.xml" and NAMESPACE.encode() in version.read().replace(b"\0", b""):
+        if last == "catalog.xml" and _may_be_catalog(version.read()):
             return _CATALOG
     return None
 
 
 def _has_settings(data: bytes) -> bool:
     return may_hold_settings(data.replace(b"\0", b"").decode("utf-8-sig", "replace"))
+
+
+def _may_be_catalog(data: bytes) -> bool:
+    """It is parsed, since a namespace can be spelled with character references."""
+    try:
+        return read_catalog(decode_xml(Path("/"), data, None)) is not None
+    except InputError:
+        return True
