@@ -35,6 +35,12 @@ def test_an_old_element_in_a_new_parent():
     assert policy["examples"][0]["at"] == "/r/s/a"
 
 
+def test_children_that_one_model_gains_are_one_cause():
+    old = "<!ELEMENT r (a, c, s)><!ELEMENT s (b)>"
+    (example,) = models(old, old.replace("(b)", "(b, a, c)"), "allow: [{edit: '*'}]")["examples"]
+    assert (example["message"], example["operations"]) == ("`s` may now hold `a` and `c`", 2)
+
+
 def test_new_content_inside_what_comes_or_goes():
     old = "<!ELEMENT r (s*)><!ELEMENT s (t)><!ELEMENT t (a)>"
     new = old.replace("(a)", "(a, b?)")

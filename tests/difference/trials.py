@@ -30,7 +30,10 @@ def compared(old, new, folder):
     for name, case in (("old", old), ("new", new)):
         (folder / name).mkdir(exist_ok=True)
         paths.append(case.write(folder / name))
+    return compared_files(paths, folder)
 
+
+def compared_files(paths, folder):
     def opener(paths, files):
         return Workspace(paths, working_folder=Path(folder), use_cache=False, files=files)
 

@@ -12,7 +12,12 @@ from xaclint.operations.names import Key
 from xaclint.operations.type_graph import ElementType
 from xaclint.policy.model import Guard, GuardVerb
 
-Blame = Callable[[Guard, Standing], Causes]
+
+class Guarded(NamedTuple):
+    """Which guards apply, and how one of the old policy's becomes a cause."""
+
+    verb: GuardVerb
+    blame: Callable[[Guard, Standing], Causes]
 
 
 class Children(NamedTuple):
@@ -33,11 +38,12 @@ class Contents:
     be refused for themselves, and the ways down to them on which all else can pass the new guards.
     """
 
-    def __init__(self, alignment: Alignment, verb: GuardVerb, blame: Blame):
+    def __init__(self, alignment: Alignment, guarded: Guarded | None):
+        """Without `guarded`, only the schemas are compared."""
         self._alignment = alignment
         self._graph = graph = alignment.graph
-        self._verb = verb
-        self._blame = blame
+        self._guarded = guarded
+        verb = guarded.verb if guarded else None
         guards = alignment.new.guards
         banned = set()
         for key, standing in alignment.standings.items():
@@ -49,7 +55,8 @@ class Contents:
         for key in graph.types:
             if key in self._free and (causes := self._own_causes(key)):
                 self._own[key] = causes
-        self._held = spread(self._own, self._holders()) if self._own else {}
+        self.held = spread(self._own, self._holders()) if self._own else {}
+        """For each type with an instance that is refused, all the causes."""
         self._children: dict[tuple[int, Grid], Children] = {}
 
     def _own_causes(self, key: Key) -> Causes:
@@ -59,8 +66,8 @@ class Contents:
             return standing.departure
         causes = standing.unknown
         for watch in alignment.old.guards.matching(standing.old_facts):
-            if watch.guard.verb == self._verb:
-                causes |= self._blame(watch.guard, standing)
+            if self._guarded and watch.guard.verb == self._guarded.verb:
+                causes |= self._guarded.blame(watch.guard, standing)
         if alignment.counterparts.has_one_schema:
             return causes
         pair = (standing.key, standing.old_key)
@@ -94,7 +101,7 @@ class Contents:
         if case not in self._children:
             self._children[case] = Children(
                 self._free_vertices(parent.key) | ONLY_NO_CHILD,
-                self._by_causes(parent, self._held),
+                self._by_causes(parent, self.held),
                 self._by_causes(parent, self._own),
             )
         return self._children[case]

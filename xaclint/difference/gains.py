@@ -12,9 +12,10 @@ from typing import NamedTuple
 from xaclint.difference.alignment import Alignment, Standing, context_of
 from xaclint.difference.blame import Blame
 from xaclint.difference.causes import Cause, CauseList, Causes, spread
-from xaclint.difference.contents import Children, Contents
+from xaclint.difference.contents import Children, Contents, Guarded
+from xaclint.difference.retyping import Retyping
 from xaclint.difference.tally import BELOW, DEEP_IN_CHILD, HERE, IN_CHILD, Gains, Tally
-from xaclint.operations.bits import EMPTY, members
+from xaclint.operations.bits import EMPTY
 from xaclint.operations.budget import BudgetSpentError
 from xaclint.operations.grid import Pairs
 from xaclint.operations.names import Key, Place
@@ -63,23 +64,13 @@ class _Search:
         self._tally = Tally(self._causes)
         self._blame = Blame(new, old, self._causes)
         self._alignment = alignment = Alignment(new.places, old.places, self._causes)
-        self._coming = Contents(alignment, "add", self._blame.guard)
-        self._going = Contents(alignment, "remove", self._blame.guard)
+        self._coming = Contents(alignment, Guarded("add", self._blame.guard))
+        self._going = Contents(alignment, Guarded("remove", self._blame.guard))
         departures = {
             k: each.departure for k, each in alignment.standings.items() if each.departure
         }
         self._unplaced = spread(departures, alignment.graph.children)
-        self._further_types = self._find_further_types(departures)
-
-    def _find_further_types(self, departures: dict[Key, Causes]) -> dict[str, Causes]:
-        """For each declaration that offers a type which it did not, the cause."""
-        found: dict[str, Causes] = {}
-        for key, causes in departures.items():
-            family = self._alignment.graph.types[key].element.family
-            alike = self._causes.alike[next(members(causes))]
-            if family and any(cause.kind == "type" for cause in alike.values()):
-                found[family] = found.get(family, EMPTY) | causes
-        return found
+        self._retyping = Retyping(alignment)
 
     def gains(self, doubts: list[Cause]) -> Gains:
         graph = self._alignment.graph
@@ -123,6 +114,9 @@ class _Search:
         if was_allowed:
             self._add_values(element_type, standing, sets, was_allowed)
             self._add_children(element_type, old_type, going, coming, was_allowed)
+            for causes, mask in self._retyping.steps(element_type):
+                if causes:
+                    self._tally.add(causes, element_type, was_allowed & mask, DEEP_IN_CHILD)
 
     def _tested_sets(
         self, element_type: ElementType, standing: Standing, allowed: OperationMask
@@ -195,7 +189,7 @@ class _Search:
         self, element_type: ElementType, standing: Standing, sets: _Sets, mask: OperationMask
     ) -> None:
         """The `edit` and the `set`s that both policies allow, with further values."""
-        table, element = element_type.table, element_type.element
+        table = element_type.table
         declarations = self._alignment.declarations(standing.key, standing.old_key)
         tested = self._alignment.tags(standing.key, standing.old_key).tested
         if declarations.text:
@@ -203,10 +197,6 @@ class _Search:
         untested = {name: own for name, own in declarations.widened.items() if name not in tested}
         for name, causes in (untested | sets.further).items():
             self._tally.add(causes, element_type, mask & table.sets([name]))
-        if causes := self._further_types.get(element.family or "", EMPTY):
-            switches = [each.name for each in element.attributes if each.effect == "retypes"]
-            retyping = table.of_verb("set") if element.switches else table.sets(switches)
-            self._tally.add(causes, element_type, mask & retyping)
 
     def _add_children(
         self,

@@ -20,6 +20,8 @@ class Group(NamedTuple):
     cause: Cause
     elements: tuple[str, ...]
     """All those of which the cause holds, starting with its own."""
+    names: tuple[str, ...]
+    """Likewise, all the names of which it holds."""
     operations: Mapping[ElementName, OperationMask]
     size: int
     example: Step
@@ -81,6 +83,7 @@ class Tally:
             for number in members(causes):
                 sets.setdefault(number, []).append(causes)
         groups = [self._group(number, own, path_to) for number, own in sets.items()]
+        groups = _with_children_joined(sorted(groups, key=_prominence))
         groups.sort(key=_prominence)
         return Gains(groups, _united(self._operations.values()))
 
@@ -97,7 +100,34 @@ class Tally:
         operations = _united(map(self._operations.__getitem__, sets))
         size = sum(map(count, operations.values()))
         step = Step(operation, element_type.place)
-        return Group(cause, elements, operations, size, step, at, sighting.remoteness >= IN_CHILD)
+        return Group(
+            cause,
+            elements,
+            (cause.name,),
+            operations,
+            size,
+            step,
+            at,
+            sighting.remoteness >= IN_CHILD,
+        )
+
+
+def _with_children_joined(groups: Iterable[Group]) -> list[Group]:
+    """One change to a content model often admits many children at once."""
+    alike: dict[object, list[Group]] = {}
+    for group in groups:
+        identity = frozenset(group.elements) if group.cause.kind == "child" else id(group)
+        alike.setdefault(identity, []).append(group)
+    joined = []
+    for first, *others in alike.values():
+        if not others:
+            joined.append(first)
+            continue
+        operations = _united(each.operations for each in (first, *others))
+        names = (*first.names, *sorted(each.cause.name for each in others))
+        size = sum(map(count, operations.values()))
+        joined.append(first._replace(names=names, operations=operations, size=size))
+    return joined
 
 
 def _united(sets: Iterable[Mapping[ElementName, OperationMask]]) -> ByName:

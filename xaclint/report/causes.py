@@ -16,7 +16,7 @@ _SENTENCES: dict[Kind, tuple[str, str]] = {
     ),
     "root": ("`{name}` can now be the root", "`{name}` can no longer be the root"),
     "element": ("`{name}` is a new element", "the element `{name}` is gone"),
-    "child": ("{elements} may now hold `{name}`", "{elements} may no longer hold `{name}`"),
+    "child": ("{elements} may now hold {names}", "{elements} may no longer hold {names}"),
     "type": ("`{name}` can have a type that it could not", "`{name}` has lost a type"),
     "wildcard": (
         "{elements} admits more undeclared content",
@@ -64,6 +64,7 @@ def cause_text(group: Group, *, is_gain: bool) -> str:
     template = _DOUBTS[cause.kind] if cause.is_doubt else _SENTENCES[cause.kind][not is_gain]
     return template.format(
         name=cause.name,
+        names=quoted(group.names, most=3),
         detail=cause.detail,
         elements=elements,
         example=f", such as `{cause.detail}`" if cause.detail else "",
