@@ -8,7 +8,7 @@ from xaclint.analysis.consistency import Analysis
 from xaclint.analysis.goals import Chain, Goal, Goals
 from xaclint.analysis.route_index import Example, GoalsByParent, RouteIndex
 from xaclint.analysis.routes import BYPASS_CODES, BypassCode, Router
-from xaclint.operations.bits import EMPTY, count, has, lowest, only
+from xaclint.operations.bits import EMPTY, Mask, Member, count, has, lowest, only
 from xaclint.operations.grid import Grid, Pairs, Vertex, Vertices
 from xaclint.operations.names import ElementName, Key, Place
 from xaclint.operations.sets import Operations, compacted, intersect, subtract
@@ -42,10 +42,15 @@ class Bypass(NamedTuple):
 
     def route_count(self, graph: TypeGraph) -> int:
         """The number of chains and rebuilds. One that is in several places counts once."""
-        by_name: dict[ElementName, Goals] = {}
-        for key, goals in self.goals.items():
-            by_name[graph.names[key]] = by_name.get(graph.names[key], Goals()) | goals
-        return sum(count(goals.chains) + count(goals.rebuilds) for goals in by_name.values())
+        return _count_by_name(graph, self.chains) + _count_by_name(graph, self.rebuilds)
+
+
+def _count_by_name(graph: TypeGraph, masks: Mapping[Key, Mask[Member]]) -> int:
+    by_name: dict[ElementName, Mask[Member]] = {}
+    for key, mask in masks.items():
+        name = graph.names[key]
+        by_name[name] = by_name.get(name, EMPTY) | mask
+    return sum(map(count, by_name.values()))
 
 
 def find_bypasses(permissions: Permissions, analysis: Analysis) -> list[Bypass]:

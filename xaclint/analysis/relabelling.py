@@ -19,7 +19,6 @@ from xaclint.operations.names import Context, Key, Place
 from xaclint.operations.sets import Operations
 from xaclint.operations.table import OperationMask
 from xaclint.operations.type_graph import ElementType
-from xaclint.policy.facts import Facts
 from xaclint.policy.labels import NO_LABEL
 from xaclint.policy.places import Places
 
@@ -39,6 +38,8 @@ class Relabelling:
         """The types to analyse. They lie in the policy's own places."""
         self._standings: dict[Key, Standing] = {}
         self._setting_graph = cache(self._make_setting_graph)
+        self._unjoined = cache(lambda facts: Standing(facts, frozenset([facts])))
+        self.passed_on = cache(self._find_passed_on)
         self.sets = self._allowed_sets()
         """The allowed `set`s of tested attributes."""
         if self.sets or (places.guards and places.scopes.automaton.has_tests):
@@ -71,12 +72,13 @@ class Relabelling:
         if self.places.labels.tested(element_type.element):
             return dict.fromkeys(self._setting_graph(element_type.key, passed, "").standings)
 
-        def facts(parent: Facts) -> Facts:
-            return self.places.after(parent, element_type.name, NO_LABEL)
+        after, name = self.places.after, element_type.name
+        facts = after(passed.facts, name, NO_LABEL)
+        if len(passed.joined) == 1:
+            return [self._unjoined(facts)]
+        return [Standing(facts, frozenset(after(each, name, NO_LABEL) for each in passed.joined))]
 
-        return [Standing(facts(passed.facts), frozenset(map(facts, passed.joined)))]
-
-    def passed_on(self, state: Standing) -> Standing:
+    def _find_passed_on(self, state: Standing) -> Standing:
         passed_on = self.places.passed_on
         return Standing(passed_on(state.facts), frozenset(map(passed_on, state.joined)))
 
@@ -86,8 +88,7 @@ class Relabelling:
     def standing(self, element_type: ElementType) -> Standing:
         if self._standings:
             return self._standings[element_type.key]
-        facts = self.places.facts[element_type.place.context]
-        return Standing(facts, frozenset([facts]))
+        return self._unjoined(self.places.facts[element_type.place.context])
 
     def setting_graph(
         self, parent: ElementType | None, element_type: ElementType, favoured: str = ""
@@ -108,9 +109,13 @@ class Relabelling:
         others = sorted(map(self.places.context, standing.joined - {standing.facts}))
         return [element_type.place, *(Place(element_type.name, each) for each in others)]
 
+    def _can_move(self, element_type: ElementType) -> bool:
+        is_joined = len(self.standing(element_type).joined) > 1
+        return is_joined or bool(self.places.labels.tested(element_type.element))
+
     def granted(self, element_type: ElementType) -> OperationMask:
         """The operations that an element of this type can be given, in its place or by a detour."""
-        if not self.sets:
+        if not (self.sets and self._can_move(element_type)):
             allowed = self.allowed.get(element_type.place, EMPTY)
             return allowed if allowed is element_type.valid else allowed & element_type.valid
         in_joined = union(

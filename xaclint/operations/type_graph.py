@@ -171,7 +171,9 @@ class TypeGraph:
 
     def nearest_first(self, above: Distances) -> list[Key]:
         nearest = sorted(above, key=lambda key: (above[key], self.depth[key], key))
-        return sorted(nearest, key=self.needs_undeclared)
+        if self.schema.openings:
+            nearest.sort(key=self.needs_undeclared)
+        return nearest
 
     def shallowest_first(self, keys: Iterable[Key]) -> list[Key]:
         return sorted(keys, key=lambda key: (self.depth[key], key))
@@ -230,8 +232,8 @@ class TypeGraph:
     def operations_on(self, keys: Iterable[Key]) -> dict[Place, OperationMask]:
         """All that is valid on these types."""
         result: dict[Place, OperationMask] = {}
-        for key in sorted(keys):
-            place, valid = self.types[key].place, self.types[key].valid
+        for element_type in map(self.types.__getitem__, sorted(keys)):
+            place, valid = element_type.place, element_type.valid
             if valid and result.setdefault(place, valid) is not valid:
                 result[place] |= valid
         return result

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, NewType
 
 from xaclint.operations.bits import EMPTY, Mask, only
 from xaclint.operations.names import TOP
-from xaclint.policy.globs import glob_matches
+from xaclint.policy.globs import glob_matches, is_glob
 from xaclint.policy.paths import Comparison, ElementPath, Label, PathStep
 
 FactNumber = NewType("FactNumber", int)
@@ -54,6 +54,7 @@ class FactAutomaton:
         """The facts of an element that can bear on those of its children."""
         self._inherited: Facts = EMPTY
         self._causes: list[_Cause] = []
+        self._globs: set[str] = set()
         self._support: dict[Fact, Facts] = {}
         self._causes_for = cache(self._find_causes)
         self.comparisons = cache(self._find_comparisons)
@@ -76,6 +77,8 @@ class FactAutomaton:
             elif path.last.direct:
                 needed = DOCUMENT
             self._causes.append(_Cause(bit, path.last, needed))
+            if is_glob(path.last.name):
+                self._globs.add(path.last.name)
         self._support[fact] = support
         return support
 
@@ -94,7 +97,8 @@ class FactAutomaton:
         return facts
 
     def _find_causes(self, name: str) -> list[_Cause]:
-        return [cause for cause in self._causes if glob_matches(cause.step.name, name)]
+        patterns = {pattern for pattern in self._globs if glob_matches(pattern, name)} | {name}
+        return [cause for cause in self._causes if cause.step.name in patterns]
 
     def _find_comparisons(self, name: str) -> frozenset[Comparison]:
         """The comparisons that any path makes on an element of this name."""

@@ -73,7 +73,7 @@ def _counts(checked: Checked | None) -> Counts:
         return Counts(valid=0, allowed=0, denied=0, bypassed=0, undecided=0, implied=0, blocked=0)
     analysis = checked.analysis
     return Counts(
-        valid=size(analysis.graph.valid),
+        valid=size(analysis.places.base.valid),
         allowed=size(analysis.allowed),
         denied=size(analysis.denied),
         bypassed=size(analysis.bypassed),
