@@ -98,6 +98,13 @@ def test_repair(default, strategy):
     assert errors() == []
 
 
+def test_the_grant_strategy_spells_the_top():
+    case(DTD, "root: [r, q]\ndefault: allow\nallow: [{delete: q, in: /}, {insert: r, in: /}]")
+    assert "no default allows a step in `/`" in run("check").out
+    assert run("repair", "--write", "--strategy=grant").code == 0
+    assert "replace q with r in /\tallow" in run("ops", "p.xac.yaml").out
+
+
 def test_complete_spells_the_top():
     policy = case(DTD, "root: [r, q]\nallow: [{insert: [r, q], in: /}, {delete: r, in: /}]")
     total = run("complete", policy).out.partition("s.dtd\n")[2]

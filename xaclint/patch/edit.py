@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from xaclint.operations.names import TOP
 from xaclint.operations.sets import (
     NO_OPERATIONS,
     Operations,
@@ -88,6 +89,10 @@ def _plan(
         if reason:
             rules = [{**rule, "reason": reason} for rule in rules]
         deny.appended = rules
+        # The default grants no step in `/`.
+        in_top = {place: mask for place, mask in grant.items() if place.name == TOP}
+        if in_top:
+            allow.appended = writer.write(subtract(in_top, allow.operations()), in_top)
     else:
         deny.revise(lose=grant)
         allow.revise(lose=withdraw, welcome=grant, idle=still_denied)

@@ -80,7 +80,10 @@ def _offer_to_allow(permissions: Permissions, bypass: Bypass) -> str:
     if len(rules) > _MOST_RULES_OFFERED:
         wanted = permissions.graph.only(bypass.example.step)
         rules = write_rules(permissions.places, wanted, permissions.allowed).rules
-    return f"help: only `default: deny` forbids this; if it is harmless, allow {quoted(rules)}"
+    cause = "only `default: deny` forbids this"
+    if permissions.default == "allow":
+        cause = "no default allows a step in `/`"
+    return f"help: {cause}; if it is harmless, allow {quoted(rules)}"
 
 
 def _growth_notes(growth: Growth | None) -> list[str]:
