@@ -11,7 +11,7 @@
   pass_filenames: false
 - id: xaclint-fix
   name: xaclint-fix
-  description: Repairs leaking policies in place, by withdrawing grants.
+  description: Repairs leaking policies in place, by adding guards or withdrawing grants.
   entry: xaclint repair --write --tracked
   stages: [pre-commit, pre-merge-commit, manual]
   minimum_pre_commit_version: 3.2.0

@@ -5,6 +5,7 @@ import os
 import re
 import shlex
 import shutil
+import subprocess
 import tempfile
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from html import escape
@@ -14,7 +15,7 @@ from unittest import mock
 from rich.console import Console
 from rich.text import Text
 
-from tests.support import FIXTURES, ROOT
+from tests.support import COMMAND, FIXTURES, ROOT, git
 from xaclint.cli.main import main
 from xaclint.project.codes import CODES, document
 
@@ -48,13 +49,42 @@ def tutorial():
         return re.sub(r"```(\w+)(?: file=(\S+))?\n(.*?)```", refresh, text, flags=re.DOTALL)
 
 
+def readme():
+    """Runs each `$` line in a shell, in a repository that holds `fixtures/site`."""
+
+    def refresh(block):
+        shown = ""
+        for command in re.findall(r"^\$ (.*)", block[1], re.MULTILINE):
+            script = f'xaclint() {{ {shlex.join(COMMAND)} "$@"; }}; exec 2>&1; {command}'
+            output = subprocess.run(["bash", "-c", script], capture_output=True, text=True).stdout
+            shown += f"$ {command}\n{output}"
+        return f"```console\n{shown}```"
+
+    text = (ROOT / "README.md").read_text("utf-8")
+    policy = (FIXTURES / "site/editor.xac.yaml").read_text()
+    text = re.sub(r"(?<=```yaml file=editor.xac.yaml\n)[^`]*", lambda _: policy, text)
+    isolated = {"GIT_CONFIG_GLOBAL": os.devnull, "COLUMNS": "100", "PYTHONPATH": str(ROOT)}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        chdir(folder),
+        mock.patch.dict(os.environ, isolated),
+    ):
+        shutil.copytree(FIXTURES / "site", ".", dirs_exist_ok=True)
+        git("init")
+        git("config", "user.name", "editor")
+        git("config", "user.email", "editor@example.invalid")
+        git("add", ".")
+        git("commit", "-m", "Start")
+        return re.sub(r"```console\n(.*?)```", refresh, text, flags=re.DOTALL)
+
+
 def codes():
     head = "# Codes\n\n`xaclint rule CODE` prints the same text.\n"
     return "\n".join([head, *map(document, CODES.values())])
 
 
 def picture():
-    with chdir(FIXTURES / "conference"):
+    with chdir(FIXTURES / "site"):
         rows = ["$ xaclint check", *_shown(["check", "--color", "always"]).splitlines()]
     console, texts = Console(), []
     for number, row in enumerate(rows):
@@ -73,7 +103,12 @@ def picture():
     return "\n".join([head, f'<rect {size} rx="8" fill="#0d1117"/>', *texts, "</svg>\n"])
 
 
-GENERATED = {"docs/tutorial.md": tutorial, "docs/codes.md": codes, "docs/report.svg": picture}
+GENERATED = {
+    "README.md": readme,
+    "docs/tutorial.md": tutorial,
+    "docs/codes.md": codes,
+    "docs/report.svg": picture,
+}
 
 if __name__ == "__main__":
     for name, generate in GENERATED.items():
