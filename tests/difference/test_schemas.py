@@ -41,6 +41,15 @@ def test_children_that_one_model_gains_are_one_cause():
     assert (example["message"], example["operations"]) == ("`s` may now hold `a` and `c`", 2)
 
 
+def test_each_example_lies_below_its_own_cause():
+    old, new = "<!ELEMENT r EMPTY>", "<!ELEMENT r (s, t)><!ELEMENT s (a)><!ELEMENT t (a)>"
+    policy = models(old, new, "default: allow")
+    assert {each["message"]: each["at"] for each in policy["examples"]} == {
+        "`s` is a new element": "/r/s/a",
+        "`t` is a new element": "/r/t/a",
+    }
+
+
 def test_new_content_inside_what_comes_or_goes():
     old = "<!ELEMENT r (s*)><!ELEMENT s (t)><!ELEMENT t (a)>"
     new = old.replace("(a)", "(a, b?)")

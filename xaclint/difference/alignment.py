@@ -11,7 +11,7 @@ from xaclint.difference.declarations import Declarations
 from xaclint.difference.models import Models
 from xaclint.difference.tags import Reading, Tags, Written
 from xaclint.difference.values import excess
-from xaclint.operations.bits import EMPTY
+from xaclint.operations.bits import EMPTY, union
 from xaclint.operations.names import ANYWHERE, TOP, Context, Key
 from xaclint.operations.type_graph import ElementType
 from xaclint.operations.unfolding import Unfolding
@@ -145,12 +145,26 @@ class Alignment:
             passed.add(self.start)
         return iter(passed)
 
-    def example_path(self, key: Key) -> ElementPath:
-        """A shortest path to a type of `graph`, with the tested attributes that are written."""
-        line = [self.standings[each] for each in self.graph.line_from_root(key)]
+    def example_path(self, key: Key, cause: Causes) -> ElementPath:
+        """A short path to a type of `graph`, with the tested attributes that are written."""
+        line = [self.standings[each] for each in self._line_showing(key, cause)]
         steps = [self._step(self.start, line[0])]
         steps += [self._step(self.passed_on(parent), own) for parent, own in pairwise(line)]
         return ElementPath(tuple(step for step in steps if step.name != TOP) or _DOCUMENT_PATH)
+
+    def _line_showing(self, key: Key, cause: Causes) -> list[Key]:
+        """Where several departures lie above a type, the line goes through one of this cause."""
+        graph = self.graph
+        line = graph.line_from_root(key)
+        departures = union(self.standings[each].departure for each in line)
+        if not departures or departures & cause:
+            return line
+        above = graph.above([key])
+        own = [each for each in above if self.standings[each].departure & cause]
+        if not own:
+            return line
+        nearest = min(own, key=lambda each: (graph.depth[each] + above[each], each))
+        return graph.line_from_root(nearest) + graph.descent(nearest, above)[1:]
 
     def _step(self, passed: Passed, standing: Standing) -> PathStep:
         element_type = self.new.base.types[standing.key]

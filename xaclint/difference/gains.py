@@ -44,7 +44,7 @@ def _all_in_doubt(new: Permissions, cause: Cause) -> Gains:
     def line_to(key: Key) -> list[ElementType]:
         return [graph.types[each] for each in graph.line_from_root(key)]
 
-    return tally.gains(lambda key: example_path(new.places, line_to(key)))
+    return tally.gains(lambda key, _: example_path(new.places, line_to(key)))
 
 
 class _Sets(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from xaclint.difference.causes import Cause, CauseList, CauseNumber, Causes
-from xaclint.operations.bits import EMPTY, count, members
+from xaclint.operations.bits import EMPTY, count, members, only
 from xaclint.operations.names import ElementName, Key
 from xaclint.operations.operation import Operation, Step
 from xaclint.operations.table import OperationMask
@@ -12,6 +12,7 @@ from xaclint.operations.type_graph import ElementType
 from xaclint.policy.paths import ElementPath
 
 ByName = dict[ElementName, OperationMask]
+ExamplePath = Callable[[Key, Causes], ElementPath]
 
 
 class Group(NamedTuple):
@@ -77,7 +78,7 @@ class Tally:
         if causes not in self._sightings or remoteness < self._sightings[causes].remoteness:
             self._sightings[causes] = _Sighting(remoteness, self._added, element_type, mask)
 
-    def gains(self, path_to: Callable[[Key], ElementPath]) -> Gains:
+    def gains(self, path_to: ExamplePath) -> Gains:
         sets: dict[CauseNumber, list[Causes]] = {}
         for causes in self._operations:
             for number in members(causes):
@@ -87,13 +88,11 @@ class Tally:
         groups.sort(key=_prominence)
         return Gains(groups, _united(self._operations.values()))
 
-    def _group(
-        self, number: CauseNumber, sets: list[Causes], path_to: Callable[[Key], ElementPath]
-    ) -> Group:
+    def _group(self, number: CauseNumber, sets: list[Causes], path_to: ExamplePath) -> Group:
         sighting = min(map(self._sightings.__getitem__, sets), key=lambda each: each[:2])
         element_type = sighting.element_type
         operation = element_type.table.first(sighting.mask)
-        at = path_to(element_type.key)
+        at = path_to(element_type.key, only(number))
         alike = self._causes.alike[number]
         cause = _nearest(alike, operation, at)
         elements = (cause.element, *sorted(alike.keys() - {cause.element}))
