@@ -1,6 +1,7 @@
 """Content models as they were written, for what automata only approximate: `all` and counts."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 from xaclint.operations.expression import WIDEST_REPEAT
@@ -23,22 +24,27 @@ Spelling = Callable[[str], str | None]
 
 
 def particle_of(schema: Schema, key: str, spelling: Spelling) -> Particle:
-    production = schema.productions[key]
-    parts = []
-    has_left_out = False
-    for part in production.parts:
-        if part in schema.origins:
-            parts.append(particle_of(schema, part, spelling))
-        elif part not in schema.elements:
-            parts.append(_IMPOSSIBLE)
-        elif name := spelling(part):
-            parts.append(Particle("name", name=name))
-        else:
-            has_left_out = True
-    # Where a choice has other children, one that is left out is read as one of those.
-    if has_left_out and not any(part == Particle("name", name=part.name) for part in parts):
-        parts.append(_NOTHING)
-    return _joined(production, parts)
+    # `x+` uses its helper twice, which would double the work at each level of nesting.
+    @cache
+    def particle(owner: str) -> Particle:
+        production = schema.productions[owner]
+        parts = []
+        has_left_out = False
+        for part in production.parts:
+            if part in schema.origins:
+                parts.append(particle(part))
+            elif part not in schema.elements:
+                parts.append(_IMPOSSIBLE)
+            elif name := spelling(part):
+                parts.append(Particle("name", name=name))
+            else:
+                has_left_out = True
+        # Where a choice has other children, one that is left out is read as one of those.
+        if has_left_out and not any(part == Particle("name", name=part.name) for part in parts):
+            parts.append(_NOTHING)
+        return _joined(production, parts)
+
+    return particle(key)
 
 
 def _joined(production: Production, parts: list[Particle]) -> Particle:

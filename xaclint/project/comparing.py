@@ -55,7 +55,7 @@ def _since(base: str, paths: Sequence[Path], working_folder: Path, opener: Opene
     neighbours = pairs
     if any(policy.documents or policy.other_files for policy in _policies(pairs)):
         neighbours = _in_repository(then, now)
-    comparison = _compare_all(pairs, neighbours)._replace(base=base)
+    comparison = _compare_all(pairs, [*pairs, *neighbours])._replace(base=base)
     comparison.diagnostics.extend(faults)
     if sum(bool(policy.documents) for policy in _policies(neighbours)) > 1:
         from xaclint.project.comparing_roles import compare_combinations
