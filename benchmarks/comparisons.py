@@ -8,6 +8,7 @@ A missed operation, or a reworded policy that is not `same`, stops the run.
 import argparse
 import tempfile
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from tests.difference.trials import Outcome, pair_trial, rewording_trial
@@ -33,7 +34,9 @@ def report(name: str, outcomes: Sequence[Outcome]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=2000)
-    outcomes = list(map(trial, range(parser.parse_args().cases)))
+    seeds = range(parser.parse_args().cases)
+    with ProcessPoolExecutor() as pool:
+        outcomes = list(pool.map(trial, seeds, chunksize=20))
     print("| Schema | Pairs | Not `same` | Operations that the model finds | Only `compare` |")
     print("| --- | --- | --- | --- | --- |")
     report("the same", [each for each in outcomes if not each.has_changed_schema])
