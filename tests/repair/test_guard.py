@@ -66,6 +66,13 @@ def test_a_rule_that_the_guard_blocks_goes_with_the_patch(here):
     assert [each["code"] for each in diagnostics()] == ["carries-denied"]
 
 
+def test_a_blocked_rule_goes_without_a_trace_in_the_others(here):
+    rules = "allow:\n  - {insert: paper}\n  - {delete: paper}\n  - {delete: '*'}\n"
+    policy = case(PAPERS, rules + "deny: [{edit: title}]\n")
+    run("repair", "--strategy", "guard", "--write")
+    assert "allow:\n  - {insert: paper}\n  - {delete: '*'}\ndeny" in policy.read_text()
+
+
 def test_what_guards_leave_open_is_withdrawn_in_the_same_patch(here):
     rules = """
         root: track

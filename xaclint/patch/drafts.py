@@ -1,17 +1,17 @@
 """Patches that withdraw grants, and the choice among them."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from xaclint.operations.names import ElementName
-from xaclint.operations.sets import NO_OPERATIONS, Operations, size, unite
+from xaclint.operations.sets import size
 from xaclint.operations.table import OperationMask
 from xaclint.patch.edit import TooLongError, rewrite
 from xaclint.patch.model import READABLE_LINES, Patch
 from xaclint.patch.revision import Revision
-from xaclint.policy.model import REPAIR_REASON
+from xaclint.policy.model import REPAIR_REASON, Rule
 from xaclint.policy.permissions import Permissions
 from xaclint.repair.minimum import alternatives
 from xaclint.repair.strategies import Method, Withdrawal, Withdrawer
@@ -36,9 +36,8 @@ class Drafter(NamedTuple):
     permissions: Permissions
     withdrawer: Withdrawer
     apply: Callable[[Revision], Patch] | None = None
-    """As for `rewrite`."""
-    idle: Operations = NO_OPERATIONS
-    """Grants that are of no use any more, which every patch takes out too."""
+    dead: Container[Rule] = ()
+    """These two are as for `rewrite`."""
 
     def auto(self) -> Draft:
         """`minimum`, unless its patch is long and `seal`'s is shorter."""
@@ -70,13 +69,14 @@ class Drafter(NamedTuple):
         return None
 
     def _draft(self, strategy: str, withdrawal: Withdrawal, most_lines: int | None = None) -> Draft:
-        withdrawn = unite([withdrawal.operations, self.idle])
+        withdrawn = withdrawal.operations
         patch = rewrite(
             self.permissions,
             withdraw=withdrawn,
             reason=REPAIR_REASON,
             most_lines=most_lines,
             apply=self.apply,
+            dead=self.dead,
         )
         return Draft(strategy, withdrawal, patch, patch.changed_lines)
 

@@ -1,6 +1,6 @@
 """The patch that withdraws some operations from a policy, or grants some."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import NamedTuple
 
 from xaclint.operations.names import TOP
@@ -38,16 +38,18 @@ def rewrite(
     reason: str,
     most_lines: int | None = None,
     apply: Callable[[Revision], Patch] | None = None,
+    dead: Container[Rule] = (),
 ) -> Patch:
     """The patch that changes just these operations. `reason` goes on each new deny rule.
 
     Raises `TooLongError` when the patch would add and remove more than `most_lines` lines.
-    `apply` takes the place of applying the changes to this policy's own text.
+    `apply` takes the place of applying the changes to this policy's own text. The `dead` allow
+    rules are removed, along with the grants that only they give.
     """
     writer = _RuleWriter(permissions.places, most_lines)
     withdraw = intersect(withdraw, permissions.allowed)
     grant = subtract(grant, permissions.allowed)
-    revision = _plan(permissions, withdraw, grant, " ".join(reason.split()), writer)
+    revision = _plan(permissions, withdraw, grant, " ".join(reason.split()), writer, dead)
     patch = apply(revision) if apply else apply_revision(permissions.policy, revision)
     if most_lines is not None and patch.changed_lines > most_lines:
         raise TooLongError
@@ -76,8 +78,10 @@ def _plan(
     grant: Operations,
     reason: str,
     writer: _RuleWriter,
+    dead: Container[Rule],
 ) -> Revision:
     allow = _Side(permissions.allow_rules, writer)
+    allow.remove_rules(dead)
     deny = _Side(permissions.deny_rules, writer)
     still_denied = subtract(permissions.denied_by_rule, grant)
     if permissions.default == "allow":
@@ -133,6 +137,11 @@ class _Side:
     def operations(self) -> Operations:
         return unite(self._matches.values())
 
+    def remove_rules(self, rules: Container[Rule]) -> None:
+        for at, matched in enumerate(self._rules):
+            if matched.rule in rules:
+                self._remove(at)
+
     def revise(
         self,
         *,
@@ -147,7 +156,7 @@ class _Side:
         """
         wish = _Wish(lose, welcome, idle)
         for at, (rule, operations) in enumerate(self._rules):
-            if rule.keep:
+            if rule.keep or at not in self._matches:
                 continue
             # To spell out what the deny rule spells out would be an error.
             may_overlap = outvoted and not spelled_out(rule)
@@ -197,7 +206,8 @@ class _Side:
         exceptions: Sequence[Value] = ()
         if excess and not may_overlap:
             self._matches[at] = subtract(self._matches[at], excess)
-            exceptions = writer.write(excess, subtract(places.graph.valid, self._matches[at]))
+            needed = subtract(self._matches[at], wish.idle)
+            exceptions = writer.write(excess, subtract(places.graph.valid, needed))
         revision = pruned.revision(exceptions)
         if not revision.is_empty:
             self._changes[at] = revision

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from xaclint.analysis.bypasses import Bypass
 from xaclint.analysis.consistency import Analysis
+from xaclint.analysis.goals import Goals
 from xaclint.files.diagnostics import InputError
 from xaclint.operations.budget import BudgetSpentError
 from xaclint.operations.sets import Operations, by_name, intersect, size, unite
@@ -35,7 +36,7 @@ class Guarded(NamedTuple):
     blocked: Operations
     """What was permitted, and is now stopped on every document."""
     unprotected: Operations
-    """What the guards were meant for, and is still bypassed somewhere."""
+    """What the guards were meant for, and a changed copy still imitates somewhere."""
 
     @property
     def breaks_a_lock(self) -> bool:
@@ -119,9 +120,18 @@ class _Search:
         if blocked and self._analysis.blocked:
             was_permitted = carried(self._analysis.permitted, before.places, after.places)
             blocked = intersect(blocked, was_permitted)
-        leaked = by_name(unite([analysis.bypassed, analysis.undecided]))
-        unprotected = intersect(self._wanted, leaked)
+        unprotected = intersect(self._wanted, by_name(_still_rebuilt(analysis)))
         return Guarded(guards, revision, patch, after, analysis, blocked, unprotected)
+
+
+def _still_rebuilt(analysis: Analysis) -> Operations:
+    """The denied operations that a changed copy may imitate. Guards do not end other routes."""
+    if analysis.consistent:
+        return {}
+    rebuilds = {}
+    for key, parent in analysis.parents.items():
+        rebuilds[key] = Goals(rebuilds=parent.proved.goals.rebuilds | parent.doubts.rebuilds)
+    return intersect(analysis.reached(rebuilds), analysis.denied)
 
 
 def _is_perfect(guarded: Guarded) -> bool:

@@ -1,6 +1,6 @@
 """Chooses a repair, writes it as a patch, and checks the patched policy again."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,6 +12,7 @@ from xaclint.analysis.narrowing import Narrowing
 from xaclint.analysis.route_index import RouteIndex
 from xaclint.files.diagnostics import InputError
 from xaclint.operations.budget import BudgetSpentError
+from xaclint.operations.names import TOP
 from xaclint.operations.operation import Operation
 from xaclint.operations.sets import (
     NO_OPERATIONS,
@@ -29,7 +30,7 @@ from xaclint.patch.recheck import Intended, recheck
 from xaclint.patch.revision import Revision
 from xaclint.policy.binding import too_many_places
 from xaclint.policy.joint import carried
-from xaclint.policy.model import REPAIR_REASON, Guard
+from xaclint.policy.model import REPAIR_REASON, Guard, Rule
 from xaclint.policy.permissions import Permissions
 from xaclint.repair.grant import grant
 from xaclint.repair.options import Options
@@ -134,17 +135,17 @@ class _Leaking:
         return max(1, self._withdrawer.lower_bound(enough))
 
     def withdraw(
-        self, apply: Callable[[Revision], Patch] | None = None, idle: Operations = NO_OPERATIONS
+        self, apply: Callable[[Revision], Patch] | None = None, dead: Collection[Rule] = ()
     ) -> Repair:
-        """`apply` and `idle` are as for `Drafter`."""
+        """`apply` and `dead` are as for `rewrite`."""
         from xaclint.patch.drafts import Drafter
 
         permissions = self.permissions
         is_too_large = self.options.hurried and self._withdrawer.size > _MOST_GRANTS_IN_A_HURRY
-        drafter = Drafter(permissions, self._withdrawer, apply, idle)
+        drafter = Drafter(permissions, self._withdrawer, apply, dead)
         draft = drafter.by("seal") if is_too_large else self._draft(drafter)
         self.options.progress("checking the patch")
-        withdrawn = unite([draft.withdrawal.operations, idle])
+        withdrawn = unite([draft.withdrawal.operations, _only_granted_by(permissions, dead)])
         denied = permissions.denied
         if permissions.total:
             denied = unite([denied, withdrawn])
@@ -213,10 +214,12 @@ def _with_the_rest_withdrawn(policy: _Leaking, guarded: Guarded) -> Repair:
         )
         accepted = Tolerance(chained, rebuilt, borrowed, accepted.exact)
     # A rule that the guards leave nothing of would only stay behind as a warning.
-    dead_rules = {rule for rule, _ in blocked_rules(after, guarded.analysis)}
-    dead = unite(each.operations for each in after.allow_rules if each.rule in dead_rules)
-    idle = intersect(dead, guarded.blocked)
-    if not idle and not _leaks(guarded.analysis, accepted):
+    blocked = {rule for rule, _ in blocked_rules(after, guarded.analysis)}
+    dead = []
+    for rule, operations in after.allow_rules:
+        if rule in blocked and intersect(operations, guarded.blocked):
+            dead.append(rule)
+    if not dead and not _leaks(guarded.analysis, accepted):
         return Repair("guard", guarded.patch, after, guarded.analysis)
 
     def with_guards(revision: Revision) -> Patch:
@@ -224,7 +227,18 @@ def _with_the_rest_withdrawn(policy: _Leaking, guarded: Guarded) -> Repair:
         both = Revision({**revision.children, **guarded.revision.children})
         return apply_revision(before.policy, both)
 
-    return _Leaking(after, guarded.analysis, accepted, policy.options).withdraw(with_guards, idle)
+    return _Leaking(after, guarded.analysis, accepted, policy.options).withdraw(with_guards, dead)
+
+
+def _only_granted_by(permissions: Permissions, rules: Collection[Rule]) -> Operations:
+    if not rules:
+        return NO_OPERATIONS
+    others = [each.operations for each in permissions.allow_rules if each.rule not in rules]
+    granted = subtract(permissions.allowed, unite(others))
+    if permissions.default == "allow":
+        # The default grants all but the steps in `/`.
+        return {place: mask for place, mask in granted.items() if place.name == TOP}
+    return granted
 
 
 def _leaks(analysis: Analysis, accepted: Tolerance) -> bool:

@@ -15,8 +15,7 @@ from xaclint.operations.type_graph import ElementType, TypeGraph
 from xaclint.patch.model import READABLE_LINES
 from xaclint.patch.proposal import Measure, Repair
 from xaclint.policy.globs import glob_matches
-from xaclint.policy.model import Guard, GuardVerb, upholding
-from xaclint.policy.paths import ElementPath
+from xaclint.policy.model import Guard, upholding
 from xaclint.project.results import Checked
 
 _MOST_LISTED = 4
@@ -94,20 +93,23 @@ def _somewhere(repair: Repair) -> str:
 
 
 def _limits(repair: Repair) -> Iterator[str]:
-    verbs: dict[tuple[ElementName, tuple[ElementPath, ...]], list[str]] = {}
+    verbs: dict[tuple[ElementName, str], list[str]] = {}
     for verb in dict.fromkeys(guard.verb for guard in repair.guards):
         if limit := repair.narrowing.example(verb):
-            case = (limit.child, _guarded_paths(repair.guards, verb))
+            guards = [guard for guard in repair.guards if guard.verb == verb]
+            case = (limit.child, _condition(limit.child, guards))
             verbs.setdefault(case, []).append(_participle(limit))
-    for (child, paths), participles in verbs.items():
-        may_match = any(glob_matches(path.last.name, child) for path in paths)
-        holds = "is or holds" if may_match else "holds"
-        things = join([a(str(path)) for path in paths], "or", _MOST_NAMED)
-        yield f"{a(child)} can still be {join(participles)}, unless it {holds} {things}"
+    for (child, condition), participles in verbs.items():
+        yield f"{a(child)} can still be {join(participles)}, unless it {condition}"
 
 
-def _guarded_paths(guards: Sequence[Guard], verb: GuardVerb) -> tuple[ElementPath, ...]:
-    return tuple(word.as_path for guard in guards if guard.verb == verb for word in guard.paths)
+def _condition(child: ElementName, guards: Sequence[Guard]) -> str:
+    things = []
+    for guard in guards:
+        under = f" under {quoted((word.text for word in guard.under), 'or')}" if guard.under else ""
+        things += [a(word.text) + under for word in guard.paths]
+    may_match = any(glob_matches(word.pattern, child) for guard in guards for word in guard.paths)
+    return f"{'is or holds' if may_match else 'holds'} {join(things, 'or', _MOST_NAMED)}"
 
 
 def _participle(limit: Limit) -> str:
