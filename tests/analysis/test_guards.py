@@ -166,3 +166,26 @@ def test_guards_see_into_undeclared_content(here):
     rules = "xaclint: 1\nschema: s.xsd\ndefault: allow\ndeny: [{edit: r/key}]\n"
     assert run("check", write("p.xac.yaml", rules)).code == 1
     assert run("check", write("p.xac.yaml", rules + "never: [{remove: r/key}]")).code == 0
+
+
+@pytest.mark.parametrize(
+    ("kind", "same", "other"),
+    [
+        ("int", ["00", "+0", "-0", " 0"], "10"),
+        ("decimal", ["0.0", ".00"], "0.01"),
+        ("float", ["0e5", "-0", "1e-60"], "1e-3"),
+    ],
+)
+def test_no_other_spelling_of_a_number_gets_past_a_guard(here, kind, same, other):
+    write(
+        "s.xsd",
+        f"""
+        <schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="user"><complexType>
+        <attribute name="uid" type="{kind}"/></complexType></element></schema>
+        """,
+    )
+    rules = "xaclint: 1\nschema: s.xsd\ndefault: allow\nnever:\n  - add: user[@uid='0']\n"
+    policy, old = write("p.xac.yaml", rules), write("old.xml", '<user uid="5"/>')
+    for text in (*same, other):
+        new = write("new.xml", f'<user uid="{text}"/>')
+        assert run("enforce", "--policy", policy, old, new).code == (text != other), text

@@ -8,7 +8,7 @@ from xaclint.attack.model import Attack
 from xaclint.attack.tree import Instance, Markup, Update
 from xaclint.operations.type_graph import ElementType
 from xaclint.policy.labels import Setting
-from xaclint.schema.domains import may_have, normalized
+from xaclint.schema.domains import as_tested, may_have, normalized
 from xaclint.schema.model import Attribute
 
 
@@ -124,7 +124,8 @@ class _Labeller:
 
     def _is_spelled(self, instance: Instance, attribute: Attribute, value: str) -> bool:
         comparisons = self._relabelling.places.scopes.automaton.comparisons(instance.type.name)
-        return any(normalized(attribute, each.value) == value for each in comparisons)
+        tested = as_tested(attribute, value)
+        return any(as_tested(attribute, each.value) == tested for each in comparisons)
 
     def _new_id(self, attribute: Attribute, stem: str) -> str:
         unique = f"{stem}-{len(self._ids) + 1}"

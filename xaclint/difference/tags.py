@@ -14,7 +14,7 @@ from xaclint.operations.bits import EMPTY
 from xaclint.policy.labels import NO_LABEL, check_count, fits, holds
 from xaclint.policy.paths import Comparison, Label
 from xaclint.schema import datatypes
-from xaclint.schema.domains import may_have, normalized, other_values
+from xaclint.schema.domains import may_have, normalized, other_values, spelling
 from xaclint.schema.model import Attribute
 
 Written = tuple[tuple[str, str], ...]
@@ -170,6 +170,7 @@ class _Attribute:
     def _telling_texts(self, new: Attribute) -> list[str]:
         old = self._pair.old
         texts = sorted(each.value for each in (*self._new, *self._old) if each.operator)
+        texts += filter(None, [spelling(new, text) for text in texts])
         texts += [each.default for each in (new, old) if each and each.default is not None]
         if old and old.domain != new.domain:
             # The two types may normalize one text differently.

@@ -12,7 +12,7 @@ from xaclint.policy.labels import fits
 from xaclint.policy.paths import Comparison, ElementPath, Test
 from xaclint.policy.places import Places
 from xaclint.policy.selectors import EVERYWHERE, Selector, facts_in, select
-from xaclint.schema.domains import may_have, normalized
+from xaclint.schema.domains import spelling
 
 
 class Scope(NamedTuple):
@@ -141,7 +141,7 @@ def _for_name(places: Places, path: ElementPath, name: ElementName) -> ElementPa
     for test in path.last.tests:
         attribute, operator, value = test.comparison
         own = [each for each in attributes if fits(attribute, each.name)]
-        if own and (not operator or any(may_have(each, normalized(each, value)) for each in own)):
+        if own and (not operator or any(spelling(each, value) is not None for each in own)):
             tests.append(test)
         elif own and operator == "!=":
             tests.append(Test(Comparison(attribute), test.negated))

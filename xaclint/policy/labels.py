@@ -124,7 +124,7 @@ def _choices(attribute: Attribute, comparisons: list[Comparison]) -> tuple[Choic
 
 def _telling_values(attribute: Attribute, comparisons: list[Comparison]) -> list[str | None]:
     """Values that show every class. A value too many could cause an alarm, but never a pass."""
-    from xaclint.schema.domains import may_have, normalized, other_values
+    from xaclint.schema.domains import as_tested, normalized, other_values, spelling
 
     values: list[str | None] = []
     if attribute.default is not None:
@@ -133,18 +133,23 @@ def _telling_values(attribute: Attribute, comparisons: list[Comparison]) -> list
             return values
     elif not attribute.required:
         values.append(None)
-    spelled = [normalized(attribute, each.value) for each in comparisons if each.operator]
+    spelled = [each.value for each in comparisons if each.operator]
     values += other_values(attribute, {*spelled, *filter(None, values)})
-    values += [value for value in spelled if may_have(attribute, value)]
-    return list(dict.fromkeys(values))
+    known = {as_tested(attribute, value) for value in values if value is not None}
+    for text in spelled:
+        value = spelling(attribute, text)
+        if value is not None and as_tested(attribute, value) not in known:
+            known.add(as_tested(attribute, value))
+            values.append(value)
+    return values
 
 
 def holds(comparison: Comparison, attribute: Attribute, value: str | None) -> bool:
-    from xaclint.schema.domains import normalized
+    from xaclint.schema.domains import as_tested
 
     if value is None:
         return False
     if not comparison.operator:
         return True
-    is_equal = value == normalized(attribute, comparison.value)
+    is_equal = as_tested(attribute, value) == as_tested(attribute, comparison.value)
     return is_equal == (comparison.operator == "=")

@@ -122,9 +122,9 @@ def _check_comparison(step: PathStep, comparison: Comparison, attributes: list[A
         raise _NoMatchError("unknown-name", f"`{step.name}` has no attribute `{name}`{hint}")
     if not comparison.operator:
         return
-    from xaclint.schema.domains import may_have, normalized
+    from xaclint.schema.domains import spelling
 
-    if not any(may_have(each, normalized(each, comparison.value)) for each in tested):
+    if all(spelling(each, comparison.value) is None for each in tested):
         cause = f"`{name}` of `{step.name}` cannot be `{comparison.value}`"
         raise _NoMatchError("unknown-name", cause + _value_hint(comparison, tested), tested[0])
 

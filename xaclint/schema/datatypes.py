@@ -6,6 +6,7 @@ character passes for either.
 
 import math
 import re
+import struct
 from collections.abc import Iterator
 from decimal import Decimal
 from itertools import count
@@ -104,6 +105,22 @@ def number(text: str) -> Decimal | None:
     except ArithmeticError:
         return None
     return None if value.is_nan() else value
+
+
+def canonical(base: str, text: str) -> str:
+    """One spelling for all those of a number or of binary digits. Any other text stays as it is."""
+    if base == "hexBinary":
+        return text.upper()
+    value = number(text) if base in NUMBERS and may_spell(base, text) else None
+    if value is None:
+        return text
+    if base in _FLOATS:
+        rounded = float(value)
+        if base == "float" and abs(rounded) < _HUGE:
+            (rounded,) = struct.unpack("f", struct.pack("f", rounded))
+        return repr(rounded or 0.0)
+    whole, _, fraction = f"{value:f}".partition(".")
+    return f"{whole}.{fraction.rstrip('0')}".rstrip(".") if value else "0"
 
 
 def examples(base: str) -> Iterator[str]:

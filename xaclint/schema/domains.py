@@ -15,11 +15,32 @@ _FEW_CHOICES = 2
 
 
 def normalized(attribute: Attribute, text: str) -> str:
-    """The value of an attribute written as `text`, as tests see it.
+    """An attribute written as `text`, with its white space normalized and a boolean as a word.
 
     In a union, the first member that may admit the text decides. If none does, the last decides.
     """
     return _normalized(attribute.domain, text, Membership())
+
+
+def as_tested(attribute: Attribute, text: str) -> str:
+    """What tests compare. It is the same for `1`, `01` and `+1`, if the type reads a number."""
+    return _as_tested(attribute.domain, text, Membership())
+
+
+def spelling(attribute: Attribute, text: str) -> str | None:
+    """A normalized value that tests take for `text`, and that may be valid. None is a proof."""
+    domain, membership = attribute.domain, Membership()
+    value = _normalized(domain, text, membership)
+    if _may_have(domain, value, membership):
+        return value
+    for member in members(domain):
+        # A pattern may refuse one spelling of a number, and admit another.
+        has_spellings = member.base in datatypes.NUMBERS or member.base == "hexBinary"
+        if has_spellings and membership.may_admit(member._replace(patterns=()), text):
+            others = islice(_respelled(member, spaced(member, text)), _GUESSES)
+            valid = (each for each in others if membership.may_admit(member, each))
+            return next(valid, value)
+    return None
 
 
 def may_have(attribute: Attribute, value: str) -> bool:
@@ -28,7 +49,9 @@ def may_have(attribute: Attribute, value: str) -> bool:
 
 
 def other_values(attribute: Attribute, excluded: Collection[str]) -> list[str]:
-    """Up to two normalized values outside `excluded`. Fewer is a proof that there are no more.
+    """Up to two normalized values that tests tell from all of `excluded`, and from each other.
+
+    Fewer is a proof that there are no more.
 
     Where values may exist and none is found, the answer is a placeholder, which may be invalid.
     """
@@ -36,17 +59,17 @@ def other_values(attribute: Attribute, excluded: Collection[str]) -> list[str]:
     every = every_text(domain, membership)
     likely = guesses(domain, len(excluded) + _GUESSES, membership) if every is None else every
     found: list[str] = []
-    seen = set(excluded)
-    is_complete = every is not None
+    seen = {_as_tested(domain, each, membership) for each in excluded}
+    is_complete = every is not None or all(map(_lists_its_numbers, members(domain)))
     for text in chain(attribute.values.samples, likely):
         if membership.steps > _MATCHING_STEPS:
             is_complete = False
             break
         # Only the test of the text itself is sound here: a pattern may admit `1` and not `true`.
-        value = _normalized(domain, text, membership)
+        value = _as_tested(domain, text, membership)
         if value not in seen and membership.may_admit(domain, text):
             seen.add(value)
-            found.append(value)
+            found.append(_normalized(domain, text, membership))
             if len(found) == 2:
                 return found
     if is_complete:
@@ -55,9 +78,25 @@ def other_values(attribute: Attribute, excluded: Collection[str]) -> list[str]:
     return [*found, *islice(placeholders, 2 - len(found))]
 
 
-def _normalized(domain: Domain, text: str, membership: Membership) -> str:
+def _lists_its_numbers(member: Domain) -> bool:
+    return member.base in ("integer", "decimal") and bool(member.enumerations) and not member.item
+
+
+def _member_for(domain: Domain, text: str, membership: Membership) -> Domain:
     *earlier, last = members(domain)
-    member = next((each for each in earlier if membership.may_admit(each, text)), last)
+    return next((each for each in earlier if membership.may_admit(each, text)), last)
+
+
+def _as_tested(domain: Domain, text: str, membership: Membership) -> str:
+    member = _member_for(domain, text, membership)
+    value = _normalized(member, text, membership)
+    if member.item is None:
+        return datatypes.canonical(member.base, value)
+    return " ".join(_as_tested(member.item, each, membership) for each in value.split(" "))
+
+
+def _normalized(domain: Domain, text: str, membership: Membership) -> str:
+    member = _member_for(domain, text, membership)
     text = spaced(member, text)
     return datatypes.BOOLEANS.get(text, text) if member.base == "boolean" else text
 
