@@ -70,7 +70,7 @@ def test_someone_with_no_role_is_not_judged():
     role("mine", "default: allow", members="alice")
     result = enforce(member="alice")
     assert (result.code, result.json["roles"], result.json["permitted"]) == (0, [], False)
-    assert "No policy of the base has `alice`" in result.err
+    assert "No committed policy has `alice`" in result.err
 
 
 def test_a_commit_cannot_loosen_its_own_policy():

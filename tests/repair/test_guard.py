@@ -148,7 +148,7 @@ def test_the_cost_tells_what_is_lost_from_what_is_limited(here):
     assert run("repair").err.splitlines()[1:] == [
         "  Repair (guard): add 1 guard, and lose 1 grant.",
         "  No longer possible: `delete link in note`.",
-        "  Only limited: a `note` can still be deleted, unless it holds a `link`.",
+        "  Now limited: a `note` can still be deleted, unless it holds a `link`.",
     ]
 
 

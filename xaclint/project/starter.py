@@ -29,6 +29,9 @@ def starter(graph: TypeGraph, schema: str, roots: Sequence[str], catalogs: Seque
         f"schema: {_scalar(schema)}  # a path from this file, or a public id",
         *([f"catalog: [{', '.join(map(_scalar, catalogs))}]"] if catalogs else []),
         *_root_lines(roots),
+        "# For `xaclint enforce`, say which files this is for, and who holds the role:",
+        '# documents: "*.xml"',
+        '# members: ["*", "!maintainer"]',
         "default: deny  # for whatever no rule mentions",
     ]
     if allow:

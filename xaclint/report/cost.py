@@ -67,7 +67,7 @@ def _describe_own(checked: Checked, repair: Repair, *, chosen: bool) -> Iterator
     if repair.lost:
         yield f"No longer possible{_somewhere(repair)}: {_in_words(graph, repair.lost)}."
     if limits := list(_limits(repair)):
-        yield f"Only limited: {'; '.join(limits)}."
+        yield f"Now limited: {'; '.join(limits)}."
     if repair.cut_short:
         yield "`xaclint repair` searches for longer, and may find a better one."
     if advice := _guard_by_hand(checked, repair) or _dearest_rule(checked, repair):

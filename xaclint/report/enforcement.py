@@ -64,7 +64,7 @@ def closing(enforcement: Enforcement) -> Iterator[str]:
 def _for_member(enforcement: Enforcement) -> Iterator[str]:
     member = f"`{enforcement.member}`"
     if not enforcement.roles:
-        yield f"No policy of the base has {member} among its `members`, so nothing was judged."
+        yield f"No committed policy has {member} among its `members`, so nothing was judged."
         return
     if free := [file.source.name for file in enforcement.other_files if not file.refusal]:
         yield f"{join(free, most=5)}: permitted by `other-files`."

@@ -17,7 +17,7 @@ _CAUSES: dict[Cause, str] = {
     "too-large": f"it is larger than the limit of {limits.CHANGED_BYTES >> 20} MiB",
 }
 _NOTES: dict[Cause, str] = {
-    "holds-rules": "note: no member may change the rules; someone who holds no role must do that",
+    "holds-rules": "note: no member may change the rules; keep a maintainer out of `members`",
     "gone-from-base": "help: rebase the change",
     "named-by-document": "note: entities, DTDs and XIncludes are not followed, so none may change",
 }
