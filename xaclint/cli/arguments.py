@@ -111,7 +111,7 @@ def _repair(command: argparse.ArgumentParser) -> None:
     _format(command, "diff", "json")
     add, usual = command.add_argument, Options()
     add("--write", action="store_true", help="change the policies instead of printing a patch")
-    text = "default: the `strategy` setting, or else auto, which chooses among the others"
+    text = "default: the `strategy` setting, or else auto: guard if it loses less, or withdraw"
     add("--strategy", choices=STRATEGIES, help=text)
     text = "routes that setcover keeps for each bypass (default: %(default)s)"
     add("--justifications", type=_positive, default=usual.justifications, metavar="N", help=text)

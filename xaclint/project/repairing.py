@@ -7,7 +7,8 @@ from typing import NamedTuple
 from xaclint.files.diagnostics import Diagnostic, InputError, error
 from xaclint.files.filesystem import real_path
 from xaclint.patch.diff import unified_diff
-from xaclint.patch.proposal import Repair, propose_repair
+from xaclint.patch.proposal import propose_repair
+from xaclint.patch.repair import Repair
 from xaclint.project.results import Checked, Finding, Run, fault_finding
 from xaclint.project.widening import widened
 from xaclint.project.workspace import Workspace

@@ -19,7 +19,7 @@ from xaclint.schema.model import Assumption
 if TYPE_CHECKING:
     from xaclint.analysis.bypasses import Bypass
     from xaclint.analysis.carriers import Carrier
-    from xaclint.patch.proposal import Repair
+    from xaclint.patch.repair import Repair
     from xaclint.policy.holding import Holding
 
 

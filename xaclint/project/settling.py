@@ -15,7 +15,7 @@ from xaclint.operations.budget import BudgetSpentError
 from xaclint.operations.sets import NO_OPERATIONS, Operations, by_name, intersect, size, unite
 from xaclint.patch.edit import rewrite
 from xaclint.patch.model import Patch
-from xaclint.patch.proposal import Measure, Repair
+from xaclint.patch.repair import Measure, Repair
 from xaclint.patch.together import denying, guarding
 from xaclint.policy.binding import bind, too_many_places
 from xaclint.policy.model import REPAIR_REASON, Policy

@@ -13,7 +13,7 @@ from xaclint.operations.operation import Operation, Step
 from xaclint.operations.sets import Operations, by_name, intersect, size
 from xaclint.operations.type_graph import ElementType, TypeGraph
 from xaclint.patch.model import READABLE_LINES
-from xaclint.patch.proposal import Measure, Repair
+from xaclint.patch.repair import Measure, Repair
 from xaclint.policy.globs import glob_matches
 from xaclint.policy.model import Guard, upholding
 from xaclint.project.results import Checked
