@@ -189,3 +189,16 @@ def test_no_other_spelling_of_a_number_gets_past_a_guard(here, kind, same, other
     for text in (*same, other):
         new = write("new.xml", f'<user uid="{text}"/>')
         assert run("enforce", "--policy", policy, old, new).code == (text != other), text
+
+
+def test_an_example_ends_where_position_decides_a_type(here):
+    write(
+        "s.xsd",
+        """
+        <schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="s" type="string"/>
+        <element name="r"><complexType><sequence><element name="f" type="string"/>
+        <any processContents="strict"/></sequence></complexType></element></schema>
+        """,
+    )
+    rules = "xaclint: 1\nschema: s.xsd\nroot: r\nallow: [{all: r}]\nnever: [{remove: r/s}]\n"
+    assert run("explain", write("p.xac.yaml", rules), "edit foreign-element").code == 0

@@ -1,6 +1,6 @@
 """Which instances an attack may use under guards, and values for a `set` that guards let pass."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from typing import NamedTuple
 
 from xaclint.analysis.changed_copy import ChangedCopy
@@ -9,12 +9,14 @@ from xaclint.analysis.guarding import Freedom, Guarding
 from xaclint.analysis.relabelling import Relabelling
 from xaclint.analysis.settings import changes_of
 from xaclint.attack.grow import Grower, Stock
-from xaclint.attack.sizes import Sizes, own_cost, sizes_of, smallest_runs
+from xaclint.attack.positions import typed_hole
+from xaclint.attack.sizes import Child, Sizes, own_cost, sizes_of, smallest_runs
 from xaclint.attack.tree import Instance, Update
 from xaclint.operations.bits import has
-from xaclint.operations.grid import Vertex
+from xaclint.operations.grid import NO_CHILD, Vertex
 from xaclint.operations.memo import remembered
 from xaclint.operations.names import Key
+from xaclint.operations.positional import positional_children
 from xaclint.operations.slots import START
 from xaclint.operations.type_graph import ElementType, TypeGraph
 from xaclint.policy.labels import label_of
@@ -29,17 +31,27 @@ class _SizesAmong(Sizes):
         pending = sorted(usable)
         while pending:
             # A round builds on earlier rounds only, so that no instance has to hold itself.
-            self._own_costs.update(dict(self._next_costs(pending)))
+            costs = self._next_costs(pending, by_position=True)
+            self._own_costs.update(costs or self._next_costs(pending, by_position=False))
             pending = [key for key in pending if key not in self._own_costs]
 
-    def _next_costs(self, keys: list[Key]) -> Iterator[tuple[Key, int]]:
+    def _next_costs(self, keys: list[Key], *, by_position: bool) -> dict[Key, int]:
+        """The analysis goes by names alone, so a type may have no instance `by_position`."""
+        costs = {}
         for key in keys:
-            element_type = self.graph.types[key]
-            cost = own_cost(element_type.element)
-            if has(element_type.automaton.accepting, START):
-                yield key, cost
-            elif runs := smallest_runs(element_type.automaton, self.cheapest_in_groups(key), ()):
-                yield key, cost + sum(child.cost for child in runs[0])
+            if runs := self._smallest_children(key, by_position=by_position):
+                inside = sum(child.cost for run in runs for child in run)
+                costs[key] = own_cost(self.graph.types[key].element) + inside
+        return costs
+
+    def _smallest_children(self, key: Key, *, by_position: bool) -> list[list[Child]]:
+        automaton = self.graph.types[key].automaton
+        if has(automaton.accepting, START):
+            return [[]]
+        if by_position and positional_children(self.graph, key):
+            hole = typed_hole(self, key, [NO_CHILD], None)
+            return hole.runs if hole else []
+        return smallest_runs(automaton, self.cheapest_in_groups(key), ())
 
     def cost(self, key: Key) -> int:
         return self._own_costs[key]
