@@ -1,12 +1,13 @@
 """`xaclint enforce --policy`, its reports, and `xaclint.enforce`."""
 
+import re
 from textwrap import dedent
 
 import pytest
 
 import xaclint
 from tests.change.support import enforce
-from tests.support import case, leaves, run, write
+from tests.support import ROOT, case, leaves, run, write
 
 DTD = "<!ELEMENT r (d*)><!ELEMENT d (n, v, s?)><!ATTLIST d kind CDATA #IMPLIED>" + leaves(*"nvs")
 RULES = """
@@ -161,3 +162,14 @@ def test_it_cannot_run_without_its_files_or_on_a_broken_policy():
     broken = enforce(OLD, OLD)
     assert broken.code == 2
     assert "nothing" in broken.out
+
+
+def test_the_manuals_example_is_what_the_command_prints():
+    page = (ROOT / "docs/enforce.md").read_text("utf-8")
+    example = page[page.index("## Two files") : page.index("## What counts")]
+    for name, text in re.findall(r"```\w+ file=(\S+)\n(.*?)```", example, re.DOTALL):
+        write(name, text)
+    command, shown = re.search(
+        r"```console\n\$ xaclint (.*?)\n(.*?)```", example, re.DOTALL
+    ).groups()
+    assert run(*command.split()).out == shown

@@ -37,7 +37,7 @@ def test_a_reading_that_is_permitted_wins_over_the_obvious_one(here):
         "edit a"
     ]
     rebuilder = dtd_role(LIST, allowing("insert: a", "delete: a"))
-    assert sorted(rebuilder.steps(items(1), items(2))) == ["delete a in r", "insert a in r"]
+    assert rebuilder.steps(items(1), items(2)) == ["delete a in r", "insert a in r"]
 
 
 def test_a_refusal_names_the_small_changes_and_not_their_ancestor(here):

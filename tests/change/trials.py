@@ -15,7 +15,7 @@ from xaclint.schema.validation import Validator
 
 PAIRS_FOR_EACH_POLICY = 25
 SHORT_SEARCH = 25  # documents, for a pair that the engine refuses
-LONG_SEARCH = 5_000  # for a pair that it permits
+LONG_SEARCH = 20_000  # for a pair that it permits
 
 
 class Outcome(NamedTuple):
@@ -40,6 +40,10 @@ def pair_trial(seed, folder):
         assert judgement.changes, story
         assert not judgement.faults, (story, judgement.faults)
         assert _worded(judgement), story
+        if judgement.permitted and not is_reached:
+            # The engine's steps only narrow the search. The model judges each one for itself.
+            hint = [str(change.operation) for change in judgement.changes]
+            is_reached = way_between(editor, old, new, LONG_SEARCH, hint) is not None
         if not is_reached:
             budget = LONG_SEARCH if judgement.permitted else SHORT_SEARCH
             is_reached = way_between(editor, old, new, budget) is not None

@@ -131,6 +131,9 @@ class Aligner:
             for j in range(news.start, news.stop + 1):
                 so_far, columns = best[i, j]
                 for column in _columns_at(i, j, olds.stop, news.stop):
+                    # The same two columns in the other order cost as much, and read better.
+                    if column.new is None and columns and columns[-1].old is None:
+                        continue
                     cost = self._prices.cost(column)
                     cell = _cell_after(column, i, j)
                     if cost is not None and (cell not in best or so_far + cost < best[cell][0]):

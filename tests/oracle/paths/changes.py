@@ -133,10 +133,11 @@ def _regular_expression(particle):
     return f"(?:{joint.join(map(_regular_expression, particle.parts))}){particle.suffix}"
 
 
-def way_between(editor, old, new, budget):
+def way_between(editor, old, new, budget, hint=None):
     """The operations of permitted steps from `old` to `new`. They are certain.
 
-    None means that there is none, or that looking at `budget` documents found none.
+    None means that there is none, or that looking at `budget` documents found none. A `hint`
+    lists operations, and only ways that use no others, `set`s apart, are then tried.
     """
     stock = editor.stock_of(new)
     lists = [node.children for each in (old, new) for _, node in _descendants(each)]
@@ -149,12 +150,18 @@ def way_between(editor, old, new, budget):
             break
         *_, document = heappop(queue)
         for operation, is_permitted, result in editor.steps(document, stock, longest):
-            if is_permitted and result not in ways:
+            if is_permitted and result not in ways and _follows(hint, ways[document], operation):
                 ways[result] = [*ways[document], operation]
                 features = _features(result)
                 distance = (features - wanted).total() + (wanted - features).total()
                 heappush(queue, (distance + len(ways[result]) / 2, len(ways), result))
     return ways.get(new)
+
+
+def _follows(hint, way, operation):
+    if hint is None or operation.startswith("set "):
+        return True
+    return way.count(operation) < hint.count(operation)
 
 
 def _descendants(node, path=()):
