@@ -86,6 +86,7 @@ def test_json_is_what_the_function_returns():
         "permitted": True,
         "roles": ["p.xac.yaml"],
         "diagnostics": [],
+        "other_files": [],
         "documents": [
             {"path": "new.xml", "permitted": True, "changes": [{**change, "location": location}]}
         ],

@@ -18,6 +18,10 @@ from xaclint.schema.validation import Validator
 from xaclint.schema.validation.validity import CannotTellError, Flaw
 
 _LONGEST_REASON = 300
+_LIMIT_NOTES = (
+    "note: both versions are held in memory, and a stranger's could be made to fill it",
+    "help: split the document, or write out its entities",
+)
 
 
 class Version(NamedTuple):
@@ -109,7 +113,8 @@ def _read(version: Version, age: str, permissions: Permissions, identities: Iden
         (cause,) = fault.diagnostics
         code = "limit-exceeded" if cause.code == "limit-exceeded" else "denied-change"
         message = f"the {age} document cannot be judged: {cause.message}"
-        raise InputError(cause._replace(code=code, message=message)) from None
+        notes = _LIMIT_NOTES if code == "limit-exceeded" else cause.notes
+        raise InputError(cause._replace(code=code, message=message, notes=notes)) from None
 
 
 def _validity_faults(
