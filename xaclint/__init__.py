@@ -1,4 +1,4 @@
-"""Finds, proves and repairs leaks in write-access policies for XML schemas.
+"""Proves, repairs and enforces write-access policies for XML documents.
 
 `__all__` is the whole public API. The function `repair` hides the subpackage of that name as an
 attribute, so its modules are reached with `from xaclint.repair... import`.

@@ -22,7 +22,7 @@ def parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     named = [each for each in _COMMANDS if each[0] in arguments[:1]]
     top = argparse.ArgumentParser(
         prog="xaclint",
-        description="Finds, proves and repairs leaks in write-access policies for XML schemas.",
+        description="Proves, repairs and enforces write-access policies for XML documents.",
         epilog=f"example:\n  xaclint check\n\n{_EXIT_CODES}",
         formatter_class=_formatter,
         allow_abbrev=False,
