@@ -131,6 +131,14 @@ def test_the_type_of_text(base, old, new, expected):
     assert causes(policy) == expected
 
 
+def test_a_tested_attribute_that_becomes_a_number_matches_further_spellings():
+    def schema(kind):
+        return root(f'<sequence>{leaf("a")}</sequence><attribute name="n" type="{kind}"/>')
+
+    policy = compared_xsd(schema("token"), "allow:\n  - edit: r[@n='7']/a", schema("int"))
+    assert causes(policy) == ["+1 normalization: edit a"]
+
+
 def test_all_and_counts_which_automata_only_approximate():
     def gains(old, new):
         return causes(compared_xsd(root(old), "allow: [{insert: a}]", root(new)))

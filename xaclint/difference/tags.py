@@ -5,7 +5,7 @@ Tags are taken as they are written, since each schema supplies its own defaults.
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple
 
 from xaclint.difference.causes import Causes
@@ -15,7 +15,10 @@ from xaclint.policy.labels import NO_LABEL, check_count, fits, holds
 from xaclint.policy.paths import Comparison, Label
 from xaclint.schema import datatypes
 from xaclint.schema.domains import may_have, normalized, other_values, spelling
+from xaclint.schema.membership import members
 from xaclint.schema.model import Attribute
+
+_RESPELLINGS = 3
 
 Written = tuple[tuple[str, str], ...]
 """Attributes with their values."""
@@ -175,6 +178,9 @@ class _Attribute:
         if old and old.domain != new.domain:
             # The two types may normalize one text differently.
             spellings = [f" {text}" for text in texts] + list(datatypes.BOOLEANS)
+            for member in (*members(new.domain), *members(old.domain)):
+                for text in texts:
+                    spellings += islice(datatypes.respellings(member.base, text), _RESPELLINGS)
             texts += chain(*new.domain.enumerations[:1], *old.domain.enumerations[:1])
             texts += other_values(old, texts)
             texts += spellings
