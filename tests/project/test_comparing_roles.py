@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import xaclint
-from tests.project.repositories import commit, role, start
-from tests.support import run
+from tests.project.repositories import DTD, commit, role, start
+from tests.support import run, write
 
 pytestmark = pytest.mark.usefixtures("here")
 
@@ -89,6 +89,18 @@ def test_a_role_that_no_longer_holds_another_back(rules, members):
     result = run("compare", "--base", "HEAD")
     assert result.code == 1
     assert "all.xac.yaml:6:8 in the base: `{edit: name}` no longer denies it" in result.out
+
+
+def test_a_default_that_moves_elements_out_of_another_roles_deny():
+    start()
+    write("s.dtd", DTD + '<!ATTLIST item locked (yes | no) "yes">')
+    role("all", "deny:\n  - edit: item[@locked='yes']/version", members="'*'")
+    commit()
+    write("s.dtd", DTD + '<!ATTLIST item locked (yes | no) "no">')
+    report = xaclint.compare(base="HEAD")
+    assert [each["verdict"] for each in report["policies"]] == ["same", "same"]
+    (together,) = report["combinations"]
+    assert [each["cause"] for each in together["examples"]] == ["default-value"]
 
 
 def test_what_a_role_gains_alone_is_not_said_again():

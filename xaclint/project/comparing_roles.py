@@ -59,9 +59,21 @@ def _may_gain(then: _Roles, now: _Roles) -> bool:
     """Whether there may be more than the roles' own gains and their new members and files."""
     if not (then and now) or len({*then, *now}) == 1:
         return False
-    if then.keys() != now.keys():
+    if then.keys() != now.keys() or len(_schemas(then)) != len(_schemas(now)):
         return True
-    return not all(is_unchanged(then[path], now[path]) for path in now)
+    if all(is_unchanged(then[path], now[path]) for path in now):
+        return False
+    if any(_text(then[path]) != _text(now[path]) for path in now):
+        return True
+    # Only the schema has changed. A further step is then a gain of the role that allows it, unless
+    # it lies under another role's root, or a test that held it back now has another outcome.
+    held = [version.permissions for version in now.values()]
+    roots = {frozenset(word.text for word in each.policy.roots) for each in held}
+    return len(roots) > 1 or any(each.places.scopes.automaton.has_tests for each in held)
+
+
+def _text(version: Version) -> str:
+    return version.permissions.policy.source.text
 
 
 def _compare_held(
@@ -99,13 +111,20 @@ def _combined(roles: _Roles) -> Version | None:
     if len(versions) == 1:
         return versions[0]
     grammar = versions[0].grammar
-    schemas = {tuple(s.real_name for s in each.grammar.schema.sources) for each in versions}
-    if len(schemas) > 1:
+    if len(_schemas(roles)) > 1:
         return None
     try:
         return Version(combine([each.permissions.policy for each in versions], grammar), grammar)
     except InputError:
         return None
+
+
+def _schemas(roles: _Roles) -> set[tuple[str, ...]]:
+    """The files of each."""
+    grammars = {version.grammar for version in roles.values()}
+    if len(grammars) == 1:
+        return {()}
+    return {tuple(source.real_name for source in each.schema.sources) for each in grammars}
 
 
 def _identity(cause: Cause) -> object:
