@@ -7,8 +7,9 @@ from xaclint.operations.names import Place
 from xaclint.operations.type_graph import ElementType
 from xaclint.policy.facts import DOCUMENT, Facts
 from xaclint.policy.joint import overlaps
+from xaclint.policy.labels import fits
 from xaclint.policy.model import Policy, Rule, Word
-from xaclint.policy.paths import ElementPath, Label, PathStep, Test
+from xaclint.policy.paths import Comparison, ElementPath, Label, PathStep, Test
 from xaclint.policy.places import Places
 from xaclint.policy.scopes import Scopes
 
@@ -45,7 +46,21 @@ def _deciding_tests(
         fewer = [each for each in tests if each != test]
         if not any(all(each.holds(label) for each in fewer) for label in others):
             tests = fewer
-    return tuple(tests)
+    return tuple(_plainer(places, element_type, test) for test in tests)
+
+
+def _plainer(places: Places, element_type: ElementType, test: Test) -> Test:
+    """`@x` for `@x!='v'`, where a glob has brought in a value that this element cannot have."""
+    from xaclint.schema.domains import spelling
+
+    comparison = test.comparison
+    if comparison.operator != "!=":
+        return test
+    for attribute, _ in places.labels.tested(element_type.element):
+        is_tested = fits(comparison.attribute, attribute.name)
+        if is_tested and spelling(attribute, comparison.value) is not None:
+            return test
+    return test._replace(comparison=Comparison(comparison.attribute))
 
 
 def places_at(places: Places, policy: Policy, word: Word) -> set[Place]:
