@@ -39,7 +39,7 @@ def test_a_chain_of_ten_thousand_types(here):
 
 def test_a_choice_two_thousand_wide(here):
     case(choice(2000), "default: allow\ndeny: [{edit: c7}, {insert: c8}]\n")
-    assert "withdraw 3,998 of" in capped("check").stdout
+    assert "withdraw 3,998 grants. No smaller repair exists." in capped("check").stdout
     assert run("repair", "--write").code == run("check").code == 0
 
 

@@ -58,7 +58,7 @@ def test_only_an_operation_with_several_statuses_gets_an_example():
 def test_an_example_path_spells_no_value_that_its_element_cannot_have(here):
     dtd = "<!ELEMENT r (a)><!ATTLIST r y CDATA #IMPLIED><!ATTLIST a y (u | v) #IMPLIED>"
     policy = case(dtd + leaves("a"), "root: r\nallow:\n  - edit: \"*[@y!='w']\"")
-    assert rows(policy)[0] == ["edit a", "allow", "yes", "/r/a[@y]"]
+    assert rows(policy)[0] == ["edit a", "allow", "yes", "/r[not(@y!='w')]/a[@y]"]
     assert attack(policy, "edit a", "--at", "/r/a[@y]")["verdict"] == "yes"
 
 

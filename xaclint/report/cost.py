@@ -68,7 +68,7 @@ def _describe_own(checked: Checked, repair: Repair, *, chosen: bool) -> Iterator
         yield f"No longer possible{_somewhere(repair)}: {_in_words(graph, repair.lost)}."
     if limits := list(_limits(repair)):
         yield f"Now limited: {'; '.join(limits)}."
-    if repair.cut_short:
+    if repair.cut_short and not repair.minimum:
         yield "`xaclint repair` searches for longer, and may find a better one."
     if advice := _guard_by_hand(checked, repair) or _dearest_rule(checked, repair):
         yield advice
