@@ -30,21 +30,13 @@ def changes_of(
     """For each context that an element can have under a parent, the changes that lead from it."""
     element, name = element_type.element, element_type.name
     found: dict[Facts, dict[Change, Alteration]] = {}
-    for index, tested in enumerate(places.labels.tested(element)):
-        for before in places.labels.settings(element, [index]):
-            changes = found.setdefault(places.after(parent, name, label_of(before)), {})
-            for choice in tested.choices:
-                values = [value for value in choice.values if value != before[index].values[0]]
-                if not values:
-                    continue
-                label = label_of((*before[:index], choice, *before[index + 1 :]))
-                to_default = (
-                    values == [tested.choices[0].values[0]] and not tested.attribute.required
-                )
-                change = Change(
-                    tested.attribute.name, places.after(parent, name, label), to_default
-                )
-                changes.setdefault(change, Alteration(before, values[-1]))
+    tested = places.labels.tested(element)
+    for each in places.labels.single_changes(element):
+        attribute, (unwritten, *_) = tested[each.attribute]
+        to_default = each.values == [unwritten.values[0]] and not attribute.required
+        change = Change(attribute.name, places.after(parent, name, each.new_label), to_default)
+        changes = found.setdefault(places.after(parent, name, each.old_label), {})
+        changes.setdefault(change, Alteration(each.before, each.values[-1]))
     return found
 
 

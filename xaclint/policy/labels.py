@@ -1,6 +1,7 @@
 """The values of an element's attributes, as far as a policy's tests tell them apart."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cache
 from itertools import product
 from math import prod
 from typing import NamedTuple
@@ -30,6 +31,19 @@ class TestedAttribute(NamedTuple):
 
 Setting = tuple[Choice, ...]
 """A choice for each of an element's tested attributes."""
+Choices = tuple[tuple[Choice, ...], ...]
+"""All the choices for each of them."""
+
+
+class SingleChange(NamedTuple):
+    """A `set` of one tested attribute, from one setting to one class of values."""
+
+    attribute: int
+    before: Setting
+    values: list[str | None]
+    """Those of the class that differ from the value before."""
+    old_label: Label
+    new_label: Label
 
 
 def label_of(setting: Setting) -> Label:
@@ -50,12 +64,32 @@ class Labels:
     def __init__(self, comparisons: Callable[[str], Collection[Comparison]]):
         self._comparisons = comparisons
         self._tested: dict[str, tuple[TestedAttribute, ...]] = {}
+        self._choices: dict[object, tuple[Choice, ...]] = {}
+        # Many elements have the same attributes, and so the same settings.
+        self._fits = cache(fits)
+        self._settings = cache(_settings)
+        self._single_changes = cache(_single_changes)
         self._labels: dict[str, list[Label]] = {}
 
     def tested(self, element: Element) -> tuple[TestedAttribute, ...]:
         if element.key not in self._tested:
-            self._tested[element.key] = tuple(_tested(element, self._comparisons(element.name)))
+            self._tested[element.key] = tuple(self._find_tested(element))
         return self._tested[element.key]
+
+    def _find_tested(self, element: Element) -> Iterator[TestedAttribute]:
+        comparisons = self._comparisons(element.name)
+        if not comparisons:
+            return
+        for attribute in element.attributes:
+            own = sorted(each for each in comparisons if self._fits(each.attribute, attribute.name))
+            if not own:
+                continue
+            # A glob such as `@on*` tests hundreds of attributes that differ only in name.
+            kind = (attribute.required, attribute.default, attribute.fixed, attribute.domain)
+            case = (kind, attribute.values, *own)
+            if case not in self._choices:
+                self._choices[case] = _choices(attribute, own)
+            yield TestedAttribute(attribute, self._choices[case])
 
     def of(self, element: Element) -> list[Label]:
         """Every label that an element of this type can have, the plainest first."""
@@ -69,30 +103,51 @@ class Labels:
         Each comes with one setting of the others for each label that those can give. Raises
         `BudgetSpentError` past the limit.
         """
-        tested = self.tested(element)
-        others = _one_for_each_label(tested, varied)
-        check_count(len(others) * prod(len(tested[index].choices) for index in varied))
-        settings: list[Setting] = []
-        for other in others:
-            options: list[Iterable[Choice]] = [[choice] for choice in other]
-            for index in varied:
-                options[index] = tested[index].choices
-            settings += product(*options)
-        return settings
+        return self._settings(self._choices_of(element), tuple(varied))
+
+    def single_changes(self, element: Element) -> list[SingleChange]:
+        """For each tested attribute, every way in which setting it can change the label, or not."""
+        return self._single_changes(self._choices_of(element))
+
+    def _choices_of(self, element: Element) -> Choices:
+        return tuple(each.choices for each in self.tested(element))
 
 
-def _one_for_each_label(
-    tested: tuple[TestedAttribute, ...], skipped: Collection[int]
-) -> Collection[Setting]:
+def _settings(choices: Choices, varied: Collection[int]) -> list[Setting]:
+    others = _one_for_each_label(choices, varied)
+    check_count(len(others) * prod(len(choices[index]) for index in varied))
+    settings: list[Setting] = []
+    for other in others:
+        options: list[Iterable[Choice]] = [[choice] for choice in other]
+        for index in varied:
+            options[index] = choices[index]
+        settings += product(*options)
+    return settings
+
+
+def _single_changes(choices: Choices) -> list[SingleChange]:
+    found = []
+    for index, own in enumerate(choices):
+        for before in _settings(choices, [index]):
+            for choice in own:
+                values = [value for value in choice.values if value != before[index].values[0]]
+                if values:
+                    after = (*before[:index], choice, *before[index + 1 :])
+                    labels = (label_of(before), label_of(after))
+                    found.append(SingleChange(index, before, values, *labels))
+    return found
+
+
+def _one_for_each_label(choices: Choices, skipped: Collection[int]) -> Collection[Setting]:
     """A comparison holds if it holds on any attribute, so labels can be built up one at a time."""
     found: dict[Label, Setting] = {NO_LABEL: ()}
-    for index, each in enumerate(tested):
+    for index, own in enumerate(choices):
         longer: dict[Label, Setting] = {}
         for label, setting in found.items():
             if index in skipped:
-                longer[label] = (*setting, each.choices[0])
+                longer[label] = (*setting, own[0])
                 continue
-            for choice in each.choices:
+            for choice in own:
                 longer.setdefault(label | choice.holds, (*setting, choice))
         found = longer
         check_count(len(found))
@@ -103,15 +158,6 @@ def check_count(settings: int) -> None:
     if settings > limits.ELEMENT_SETTINGS:
         limit = f"{limits.ELEMENT_SETTINGS:,} combinations of tested attributes on one element"
         raise BudgetSpentError(limit)
-
-
-def _tested(element: Element, comparisons: Collection[Comparison]) -> Iterator[TestedAttribute]:
-    if not comparisons:
-        return
-    for attribute in element.attributes:
-        own = sorted(each for each in comparisons if fits(each.attribute, attribute.name))
-        if own:
-            yield TestedAttribute(attribute, _choices(attribute, own))
 
 
 def _choices(attribute: Attribute, comparisons: list[Comparison]) -> tuple[Choice, ...]:

@@ -12,7 +12,6 @@ from xaclint.patch.repair import Repair
 from xaclint.project.results import Checked, Finding, Run, fault_finding
 from xaclint.project.widening import widened
 from xaclint.project.workspace import Workspace
-from xaclint.project.writing import write_file
 from xaclint.repair.options import Options, Strategy
 
 
@@ -108,6 +107,8 @@ def repair_all(
             return Outcome(checked, repair)
         diff = b""
         if write:
+            from xaclint.project.writing import write_file
+
             write_file(repair.patch, workspace.access(source.path.parent))
         else:
             diff = unified_diff(repair.patch)
