@@ -61,7 +61,7 @@ def main() -> None:
         for name, guards in (("with paths", False), ("with paths and guards", True)):
             trial = partial(with_paths, guards=guards)
             report(
-                f"random DTDs, {name}", list(pool.map(trial, range(options.cases), chunksize=20))
+                f"random schemas, {name}", list(pool.map(trial, range(options.cases), chunksize=20))
             )
         if corpus := os.environ.get("XACLINT_CORPUS"):
             policies = [Path(corpus, name) for name in LEAKING]

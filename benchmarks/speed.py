@@ -206,10 +206,13 @@ def rows(corpus: Path, scratch: Path) -> Iterator[Row]:
     yield Row("50 roles with 500 members on JATS", "no members", "3x", roles, [alone])
     roles = [*JSON, many_roles(jats, "folders", 500, own_folders=True)]
     yield Row("50 roles with 500 members and a folder each", "no members", "", roles, [alone])
-    paths = jats / "paths.yaml"
-    paths.write_text("xaclint: 1\n" + Path(__file__).with_name("jats-paths.yaml").read_text())
     production = [*JSON, jats / "production.xac.yaml"]
-    yield Row("20 path rules on JATS", "jats-1.4 production", "2x", [*JSON, paths], [production])
+    for name, about, aim in (("paths", "two", "2x"), ("subtrees", "seven", "")):
+        policy = jats / f"{name}.yaml"
+        rules = Path(__file__).with_name(f"jats-{name}.yaml").read_text()
+        policy.write_text(f"xaclint: 1\n{rules}")
+        work = f"20 path rules on JATS, {about} of them on subtrees"
+        yield Row(work, "jats-1.4 production", aim, [*JSON, policy], [production])
     yield from _compare_rows(jats, scratch)
     one, ten = (copies_of_jats(corpus, scratch / f"{n}-fold", n) for n in (1, 10))
     yield Row("ten copies of JATS in one schema", "one copy", "12x", [*JSON, ten], [[*JSON, one]])

@@ -23,6 +23,7 @@ from xaclint.policy.permissions import Permissions
 from xaclint.repair.guard import Candidates, Choice, NewGuard, as_entries
 
 _MOST_TRIALS = 16
+_MOST_TRIALS_IN_A_HURRY = 3
 
 
 class Guarded(NamedTuple):
@@ -37,6 +38,8 @@ class Guarded(NamedTuple):
     """What was permitted, and is now stopped on every document."""
     unprotected: Operations
     """What the guards were meant for, and a changed copy still imitates somewhere."""
+    cut_short: bool = False
+    """Whether the search would have gone on, had it not been hurried."""
 
     @property
     def breaks_a_lock(self) -> bool:
@@ -49,7 +52,7 @@ class Guarded(NamedTuple):
 
 
 def choose_guards(
-    permissions: Permissions, analysis: Analysis, bypasses: Sequence[Bypass]
+    permissions: Permissions, analysis: Analysis, bypasses: Sequence[Bypass], *, hurried: bool
 ) -> Guarded | None:
     """The best guards found against these bypasses, if any help. Only a rebuild calls for one."""
     rebuilt: dict[Rule, Operations] = {}
@@ -61,10 +64,11 @@ def choose_guards(
         if own := Candidates(permissions, rule, operations).against_rebuilding():
             choices[rule] = own
     wanted = by_name(unite(rebuilt.values()))
-    best = _Search(permissions, analysis, choices, wanted).best()
+    search = _Search(permissions, analysis, choices, wanted)
+    best = search.best(_MOST_TRIALS_IN_A_HURRY if hurried else _MOST_TRIALS)
     if best is None or best.breaks_a_lock or best.unprotected == wanted:
         return None
-    return best
+    return best._replace(cut_short=hurried and search.ran_out)
 
 
 class _Search:
@@ -82,8 +86,11 @@ class _Search:
         self._choices = choices
         self._wanted = wanted
         self._trial = cache(self._try)
+        self._trials_left = 0
+        self.ran_out = False
 
-    def best(self) -> Guarded | None:
+    def best(self, most_trials: int) -> Guarded | None:
+        self._trials_left = most_trials
         guards = tuple(chain.from_iterable(each[0] for each in self._choices.values()))
         best = self._trial(guards)
         while not (best and _is_perfect(best)):
@@ -105,8 +112,12 @@ class _Search:
 
     def _try(self, guards: Choice) -> Guarded | None:
         """None if the policy cannot have these guards, or the trials are used up."""
-        if not guards or self._trial.cache_info().currsize >= _MOST_TRIALS:
+        if not guards:
             return None
+        if not self._trials_left:
+            self.ran_out = True
+            return None
+        self._trials_left -= 1
         with suppress(InputError, BudgetSpentError):
             return self._guarded(guards)
         return None

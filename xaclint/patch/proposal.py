@@ -76,7 +76,8 @@ def _guard_or_withdraw(policy: Leaking, still_open: Sequence[Bypass]) -> Repair:
 def _by_guarding(policy: Leaking, still_open: Sequence[Bypass]) -> Repair | None:
     """Adds guards, and withdraws what is still open after that. None if no guard helps."""
     policy.options.progress("trying guards")
-    guarded = choose_guards(policy.permissions, policy.analysis, still_open)
+    hurried = policy.options.hurried
+    guarded = choose_guards(policy.permissions, policy.analysis, still_open, hurried=hurried)
     if guarded is None:
         return None
     repair = _with_the_rest_withdrawn(policy, guarded)
@@ -84,6 +85,7 @@ def _by_guarding(policy: Leaking, still_open: Sequence[Bypass]) -> Repair | None
     return repair._replace(
         strategy="guard",
         lost=lost,
+        cut_short=repair.cut_short or guarded.cut_short,
         lower_bound=policy.lower_bound(enough=size(lost) + 1),
         guards=repair.permissions.policy.never[len(policy.permissions.policy.never) :],
     )

@@ -47,6 +47,7 @@ class Withdrawer:
         self._analysis = analysis
         self._accepted = accepted
         self._options = options
+        self._later: dict[object, Analysis] = {}
         self.was_hurried = False
         """Whether a search that `repair` would make has been left out."""
         # Many places have the very same problem.
@@ -143,10 +144,15 @@ class Withdrawer:
         return not (self._analysis.relabelling.sets or self._analysis.guarding)
 
     def _after(self, analysis: Analysis, withdrawn: Operations) -> Analysis:
-        denied = analysis.denied
-        if self._permissions.total:
-            denied = unite([denied, withdrawn])
-        return Analysis(analysis.places, subtract(analysis.allowed, withdrawn), denied)
+        """Methods that are tried in turn often withdraw the same, and then share the analysis."""
+        case = (analysis, frozenset(withdrawn.items()))
+        if case not in self._later:
+            denied = analysis.denied
+            if self._permissions.total:
+                denied = unite([denied, withdrawn])
+            allowed = subtract(analysis.allowed, withdrawn)
+            self._later[case] = Analysis(analysis.places, allowed, denied)
+        return self._later[case]
 
     def _round(
         self, analysis: Analysis, method: Method, solve: Callable[[Problem], Solution]
