@@ -19,7 +19,6 @@ class _Blanket(NamedTuple):
     fact: Facts
     known: Facts
     """The facts that are still followed where this is the first blanket that holds."""
-    allows: bool
 
 
 def under_fact(rule: Rule) -> Fact:
@@ -54,11 +53,11 @@ class Scopes:
         for rule in filter(_is_blanket, policy.deny):
             if rule.span not in with_ignores:
                 known |= self.needs(rule)
-                self._blankets.append(_Blanket(self.bit(under_fact(rule)), known, allows=False))
+                self._blankets.append(_Blanket(self.bit(under_fact(rule)), known))
         known |= deny_facts | union(self.needs(rule) for rule in policy.allow if rule.keep)
         for rule in filter(_is_blanket, policy.allow):
             known |= self.needs(rule)
-            self._blankets.append(_Blanket(self.bit(under_fact(rule)), known, allows=True))
+            self._blankets.append(_Blanket(self.bit(under_fact(rule)), known))
 
     def needs(self, rule: Rule) -> Facts:
         """The facts that must be known to tell where a rule applies."""
@@ -73,12 +72,4 @@ class Scopes:
         Each blanket's set holds those of the blankets before it, and going down a document can
         only lead to an earlier blanket. So a fact that is followed has been so all the way.
         """
-        blanket = self._first_blanket(facts)
-        return blanket.known if blanket else EVERY
-
-    def is_under_allowing_blanket(self, facts: Facts) -> bool:
-        blanket = self._first_blanket(facts)
-        return bool(blanket and blanket.allows)
-
-    def _first_blanket(self, facts: Facts) -> _Blanket | None:
-        return next((blanket for blanket in self._blankets if facts & blanket.fact), None)
+        return next((blanket.known for blanket in self._blankets if facts & blanket.fact), EVERY)
