@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from xaclint.analysis.consistency import Analysis, Purpose
 from xaclint.operations.bits import EMPTY, lowest, only
-from xaclint.operations.grid import NO_CHILD, Grid, Pairs, Vertices
+from xaclint.operations.grid import NO_CHILD, Pairs, Vertices
 from xaclint.operations.names import Key, Place
 from xaclint.operations.operation import Operation, Step
 from xaclint.operations.sets import NO_OPERATIONS, Operations, subtract, unite
@@ -110,14 +110,7 @@ def _emptying_steps(analysis: Analysis, denied: Operations) -> Iterator[Operatio
 def _allowed_moves(analysis: Analysis, key: Key, children: Vertices, *, brings: bool) -> Pairs:
     parent = analysis.graph.types[key]
     allowed = parent.pairs_among(analysis.allowed) & analysis.parents[key].allowed
-    return allowed & _moving(parent.grid, children, brings=brings)
-
-
-def _moving(grid: Grid, children: Vertices, *, brings: bool) -> Pairs:
-    """The pairs that put one of these children in, or take one out."""
-    if brings:
-        return grid.rectangle(grid.every_vertex, children)
-    return grid.rectangle(children, grid.every_vertex)
+    return allowed & parent.grid.moving(children, brings=brings)
 
 
 def _in_subtree(
@@ -149,7 +142,7 @@ def _replaces(analysis: Analysis, denied: Operations) -> Iterator[tuple[Place, b
         denied_pairs = table.pairs(denied[place])
         protected = {True: grid.inserted(denied_pairs), False: grid.deleted(denied_pairs)}
         for brings, children in protected.items():
-            if pairs := allowed_pairs & _moving(grid, children, brings=brings):
+            if pairs := allowed_pairs & grid.moving(children, brings=brings):
                 yield place, brings, pairs
 
 

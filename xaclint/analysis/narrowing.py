@@ -38,8 +38,8 @@ class Narrowing:
             mask = self._limited_sets(element_type)
             if parent := self._analysis.parents.get(key):
                 grid = element_type.grid
-                pairs = grid.rectangle(self._graph.child_vertices(key, going), grid.every_vertex)
-                pairs |= grid.rectangle(grid.every_vertex, self._graph.child_vertices(key, coming))
+                pairs = grid.moving(self._graph.child_vertices(key, going), brings=False)
+                pairs |= grid.moving(self._graph.child_vertices(key, coming), brings=True)
                 mask |= OperationMask(parent.allowed & pairs)
             if mask:
                 found.append({element_type.place: mask})
@@ -61,12 +61,9 @@ class Narrowing:
         for parent_key in self._graph.parents[key]:
             if parent := self._analysis.parents.get(parent_key):
                 grid, child = parent.automaton.grid, self._graph.vertex(parent_key, key)
-                moves = grid.rectangle(grid.every_vertex, only(child))
-                alone = grid.bit(NO_CHILD, child)
-                if verb == "remove":
-                    moves = grid.rectangle(only(child), grid.every_vertex)
-                    alone = grid.bit(child, NO_CHILD)
-                if parent.allowed & moves:
+                brings = verb == "add"
+                alone = grid.bit(NO_CHILD, child) if brings else grid.bit(child, NO_CHILD)
+                if parent.allowed & grid.moving(only(child), brings=brings):
                     yield Limit(verb, self._graph.names[key], not parent.allowed & alone)
 
     def _holders(self, verb: GuardVerb) -> Distances:

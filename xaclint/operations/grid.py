@@ -78,6 +78,12 @@ class Grid:
         data = b"".join(map(row_for_digit.__getitem__, digits))
         return Pairs(int.from_bytes(data, "little"))
 
+    def moving(self, children: Vertices, *, brings: bool) -> Pairs:
+        """The pairs that put one of these children in, or take one out."""
+        if brings:
+            return self.rectangle(self.every_vertex, children)
+        return self.rectangle(children, self.every_vertex)
+
     def square(self, vertices: Vertices) -> Pairs:
         """Every pair of two different names among these vertices."""
         rows: list[Vertices] = [EMPTY] * self.size

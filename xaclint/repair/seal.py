@@ -8,7 +8,7 @@ from xaclint.repair.problem import Problem
 
 def seal(problem: Problem) -> Problem:
     """What is left to repair once marked children stay where they are: chains, if anything."""
-    removals = problem.grid.rectangle(problem.marked, problem.grid.every_vertex)
+    removals = problem.grid.moving(problem.marked, brings=False)
     withdrawn = removals & ~problem.locked
     kept = problem.allowed & ~withdrawn
     return problem._replace(allowed=kept, denied=problem.denied_after(kept))

@@ -221,3 +221,13 @@ class Schema(NamedTuple):
     namespace: str | None = None
     """The target namespace of an XSD's entry file, which is empty if it has none."""
     abstract: tuple[Abstract, ...] = ()
+
+
+def claim_key(stem: str, taken: set[str]) -> str:
+    """The stem, numbered if need be, as a key that was not taken and now is."""
+    key, number = stem, 1
+    while key in taken:
+        number += 1
+        key = f"{stem}-{number}"
+    taken.add(key)
+    return key

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from xaclint.files.wording import quoted
-from xaclint.schema.model import Attribute, Element, Production, Schema
+from xaclint.schema.model import Attribute, Element, Production, Schema, claim_key
 
 _ESCAPES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
@@ -74,27 +74,19 @@ class _Printer:
             return [_comment(remark), _element(key, Production("sequence", (key,)))]
         if kind == "interleave":
             remark = f"not exact: each of {quoted(parts)} occurs once, in any order"
-            extra, inner = self.fresh(f"{key}.any"), Production("choice", parts)
+            extra, inner = claim_key(f"{key}.any", self.taken), Production("choice", parts)
             outer = Production("star", (extra,))
         elif kind == "counted":
             times = f"{low} or more" if high is None else f"{low} to {high}"
             remark = f"not exact: `{parts[0]}` occurs {low if low == high else times} times"
             if low == 0:
                 return [_comment(remark), _element(key, Production("star", parts))]
-            extra, inner = self.fresh(f"{key}.more"), Production("star", parts)
+            extra, inner = claim_key(f"{key}.more", self.taken), Production("star", parts)
             outer = Production("sequence", (*parts, extra))
         else:
             return [_element(key, production)]
         helper = [_comment(f"helper {origin}"), _element(extra, inner)]
         return [_comment(remark), _element(key, outer), *helper]
-
-    def fresh(self, base: str) -> str:
-        name, number = base, 1
-        while name in self.taken:
-            number += 1
-            name = f"{base}-{number}"
-        self.taken.add(name)
-        return name
 
 
 def _element(key: str, production: Production) -> str:

@@ -17,6 +17,7 @@ from xaclint.schema.model import (
     Text,
     Values,
     Wildcard,
+    claim_key,
 )
 from xaclint.schema.vocabulary import Name, attribute_vocabulary, element_vocabulary, expanded_name
 from xaclint.schema.xsd.names import XML, XSI, expanded
@@ -108,7 +109,7 @@ class _Filler:
     def _add_types(self, name: Name, processing: Processing, owner: Element) -> None:
         skips = processing == "skip"
         typed = () if skips else self._openings.typed
-        key = self._new_key(f"{name.spelling}.{processing}")
+        key = claim_key(f"{name.spelling}.{processing}", self._taken)
         element = Element(
             key=key,
             name=name.spelling,
@@ -133,7 +134,7 @@ class _Filler:
 
     def _copy(self, template: str, untyped: Element) -> str:
         """The type that an undeclared element has when `xsi:type` names that of `template`."""
-        key = self._new_key(f"{untyped.name}.{template.partition('.')[2]}")
+        key = claim_key(f"{untyped.name}.{template.partition('.')[2]}", self._taken)
         self._elements[key] = self._elements[template]._replace(
             key=key,
             name=untyped.name,
@@ -149,7 +150,7 @@ class _Filler:
     def _content(self, first: Element, skips: bool) -> Production:
         """Any number of any element. All `lax` types share one production, as do all `skip`."""
         if skips not in self._contents:
-            helper = self._new_key(f"{first.key}.choice")
+            helper = claim_key(f"{first.key}.choice", self._taken)
             self._origins[helper] = first.key
             self._contents[skips] = Production("star", (helper,))
             if skips:
@@ -158,14 +159,6 @@ class _Filler:
                 children = (*self._roots, *self._admitted(Wildcard("lax"), first))
             self._productions[helper] = Production("choice", children)
         return self._contents[skips]
-
-    def _new_key(self, stem: str) -> str:
-        key, number = stem, 1
-        while key in self._taken:
-            number += 1
-            key = f"{stem}-{number}"
-        self._taken.add(key)
-        return key
 
     def _with_attributes(self, element: Element) -> Element:
         attributes = {each.name: each for each in element.attributes if not each.undeclared}
