@@ -21,8 +21,8 @@ _CODES = (
         "error",
         "A child can be deleted and inserted again, changed.",
         """\
-An inserted element may hold any valid content. So a role that can take an element out and put
-one back can change everything in it, whatever the policy denies there.
+An inserted element may hold any valid content that no guard stops. So a role that can take an
+element out and put one back can change what is in it, whatever the policy denies there.
 
 ```yaml
 allow:
@@ -32,7 +32,7 @@ deny:
   - {set: fee, in: paper}   # delete the paper, insert a copy with another fee
 ```
 
-Withdraw one step of the route, usually the delete. `xaclint repair` prints the patch.""",
+Add a guard, or withdraw one step of the route. `xaclint repair` prints the patch.""",
     ),
     Code(
         "chain-bypass",
